@@ -1,0 +1,36 @@
+from . import microtubule as microtubule
+from . import model as model
+from . import plots as plots
+from . import solvers as solvers
+from . import theory as theory
+from .analysis.design import fewest_legs as fewest_legs
+from .analysis.design import greatest_speed as greatest_speed
+from .analysis.design import smallest_width as smallest_width
+from .analysis.fixed_points import FixedPoint as FixedPoint
+from .analysis.fixed_points import fixed_points as fixed_points
+from .analysis.prediction import predict as predict
+from .analysis.tracking import Tracking as Tracking
+from .analysis.tracking import tracking as tracking
+from .model import Cargo as Cargo
+from .model import Legs as Legs
+from .model import Model as Model
+from .model import Stepping as Stepping
+from .model import Substrate as Substrate
+from .model import model_of as model_of
+from .model import plateau_model as plateau_model
+from .model import uniform_model as uniform_model
+from .simulation import EndlessRunError as EndlessRunError
+from .simulation import Interrupted as Interrupted
+from .simulation import SamplingWarning as SamplingWarning
+from .simulation import recover as recover
+from .simulation import simulate as simulate
+from .solvers import fokker_planck as fokker_planck
+from .solvers import langevin as langevin
+from .solvers import pdepe as pdepe
+from .solvers import pdeval as pdeval
+from .storage import load as load
+from .storage import rerun as rerun
+from .storage import save as save
+from .sweeps import sweep as sweep
+
+__version__: str
