@@ -1,0 +1,25 @@
+"""The description of a system. It imports neither the simulator nor the theory."""
+
+from .axis import Axis
+from .cargo import Cargo, Legs
+from .examples import plateau_model, plateau_rate, uniform_model
+from .landing import Landing, landing_weights
+from .record import model_of
+from .stepping import Stepping
+from .substrate import Substrate
+from .system import Model
+
+__all__ = [
+    "Axis",
+    "Cargo",
+    "Landing",
+    "Legs",
+    "Model",
+    "Stepping",
+    "Substrate",
+    "landing_weights",
+    "model_of",
+    "plateau_model",
+    "plateau_rate",
+    "uniform_model",
+]

@@ -1,0 +1,72 @@
+"""One direction of the lattice: where its sites are, and what lies past its ends."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import checks
+from .limits import MAX_SITES
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Sites at ``start + i * spacing`` for ``i < size``.
+
+    `ends` names the lower and upper boundary: ``"periodic"``, ``"cylinder"`` (periodic, and curled
+    into a circle), ``"edge"`` (no sites beyond) or ``"open"`` (the last site's rates go on).
+    """
+
+    start: float
+    stop: float
+    spacing: float
+    size: int
+    ends: tuple[str, str]
+
+    @classmethod
+    def build(cls, extent: Any, spacing: Any, boundary: Any) -> "Axis":
+        """Check a user's description of an axis and count its sites."""
+        if np.shape(extent) != (2,):
+            raise ValueError(f"extent must be a pair (start, stop), not {extent!r}.")
+        start, stop = (checks.finite("extent", end) for end in extent)
+        spacing = checks.positive("spacing", spacing)
+        if stop < start:
+            raise ValueError(f"extent {extent!r} runs backwards; put the lower end first.")
+        ends = tuple(boundary) if isinstance(boundary, tuple | list) else (boundary, boundary)
+        periodic = ends in (("periodic",) * 2, ("cylinder",) * 2)
+        if not periodic and (len(ends) != 2 or any(end not in ("edge", "open") for end in ends)):
+            raise ValueError(
+                f"boundary must be 'periodic', 'cylinder', 'edge', 'open', or a pair of 'edge' "
+                f"and 'open', not {boundary!r}."
+            )
+        if (stop - start) / spacing > MAX_SITES:
+            raise ValueError(
+                f"extent {extent!r} at spacing {spacing:g} passes the limit of {MAX_SITES:,} "
+                "sites; use a larger spacing, and the same unit for both."
+            )
+        cells = checks.snapped((stop - start) / spacing)
+        if periodic and (cells % 1 or cells < 1):
+            raise ValueError(
+                f"a periodic extent must hold a whole number of spacings, but {extent!r} holds "
+                f"{cells:g} of {spacing:g}; change the extent or the spacing."
+            )
+        return cls(start, stop, spacing, math.floor(cells) + (not periodic), (ends[0], ends[1]))
+
+    @property
+    def periodic(self) -> bool:
+        """Whether the axis closes on itself."""
+        return self.ends[0] in ("periodic", "cylinder")
+
+    @property
+    def sites(self) -> np.ndarray:
+        """The positions of the sites."""
+        return self.start + self.spacing * np.arange(self.size)
+
+    def source(self, index: np.ndarray) -> np.ndarray:
+        """The site whose rates hold at any lattice `index`; -1 past an edge."""
+        if self.periodic:
+            return index % self.size
+        past = (index < 0) & (self.ends[0] == "edge")
+        past |= (index >= self.size) & (self.ends[1] == "edge")
+        return np.where(past, -1, np.clip(index, 0, self.size - 1))

@@ -1,0 +1,8 @@
+"""Sizes past which the package refuses, before it allocates. Each is far above real use."""
+
+MAX_SITES = 4_000_000
+MAX_WINDOW_SITES = 1_000_000
+MAX_LEGS = 1_000
+MAX_CARGO = 100_000_000
+MAX_RECORDED_VALUES = 100_000_000  # events x legs in tracks; cells in a histogram
+MAX_THREADS = 1_024

@@ -1,0 +1,30 @@
+r"""How much longer a cargo stays bound once it has left by an open end.
+
+Out there the rates are constant, so the legs are independent two-state chains. With
+:math:`K = k_1/k_2` and :math:`e = \exp(-(k_1+k_2)t)`, the renewal equation for the state with every
+leg free gives the mean time to reach it:
+
+.. math:: T = \int_0^\infty \prod_\mathrm{free}(1 + Ke)
+          \Big[\prod_\mathrm{bound}(1 + Ke) - \prod_\mathrm{bound}(1 - e)\Big]\,dt .
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def time_left(k_on: ArrayLike, k_off: ArrayLike, legs: ArrayLike, bound: ArrayLike) -> float:
+    """The mean time until no leg is bound. Each argument has one entry per kind of leg."""
+    on, off, count, held = (np.atleast_1d(a).astype(float) for a in (k_on, k_off, legs, bound))
+    active = (on > 0) | (held > 0)
+    on, off, count, held = (a[active, None] for a in (on, off, count, held))
+    if not off.all():
+        return np.inf
+    rate = on + off
+    # The integrand is smooth in log t, where the trapezium rule converges exponentially.
+    step = 0.1
+    t = np.exp(np.arange(-np.log(rate.max() * count.sum()) - 30, np.log(100 / rate.min()), step))
+    rise = np.log1p(on / off * np.exp(-rate * t))
+    with np.errstate(over="ignore", divide="ignore"):
+        fall = np.log1p(-np.exp(-np.maximum(rate * t, 1e-15)))
+        log_gap = np.log(-np.expm1((held * (fall - rise)).sum(axis=0)))
+        return float(step * np.exp((count * rise).sum(axis=0) + log_gap + np.log(t)).sum())

@@ -1,0 +1,101 @@
+"""Families of events that carry all of a cargo's bound legs along together."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .axis import Axis
+from .limits import MAX_SITES, MAX_WINDOW_SITES
+
+
+class LatticeSteps(NamedTuple):
+    """A family of steps in whole sites; `offsets` has a row per step and a column per axis."""
+
+    rate: float
+    offsets: np.ndarray
+    probabilities: np.ndarray
+    randomness: float = 1.0
+
+
+class Stepping:
+    """A further family of events, such as the steps of a motor.
+
+    Parameters
+    ----------
+    rate : float
+        The mean number of steps per unit time.
+    steps : float or array
+        The possible displacements (rows of two in 2D). Legs sit on sites, so a step that ends
+        between two is shared between them in the proportion that keeps its mean.
+    weights : array, optional
+        The relative probability of each step; equal by default.
+    randomness : float
+        The variance of the wait between steps over its squared mean. Waits are gamma distributed:
+        1 is a Poisson process, 1/k a cycle of k equal stages, and 0 clockwork. A cargo lands at a
+        random moment of the cycle.
+    """
+
+    def __init__(
+        self,
+        rate: float,
+        steps: ArrayLike,
+        weights: ArrayLike | None = None,
+        *,
+        randomness: float = 1.0,
+    ) -> None:
+        self.rate = checks.non_negative("rate", rate)
+        self.randomness = checks.non_negative("randomness", randomness)
+        if self.randomness > 100:
+            raise ValueError(f"randomness must be at most 100, not {randomness}.")
+        self.steps = np.atleast_1d(np.array(steps, dtype=float))
+        if not self.steps.size or self.steps.ndim > 2 or not np.isfinite(self.steps).all():
+            raise ValueError(f"steps must be a list of finite displacements, not {steps!r}.")
+        first = self.steps.reshape(len(self.steps), -1)[:, 0]
+        self.weights = checks.profile("weights", 1.0 if weights is None else weights, [first])
+        if not self.weights.any():
+            raise ValueError("weights are all zero; give some step a positive weight.")
+
+    def on_lattice(self, axes: Sequence[Axis]) -> LatticeSteps:
+        """The same family in whole sites."""
+        steps = self.steps.reshape(len(self.steps), -1) / [axis.spacing for axis in axes]
+        if self.steps.size != len(self.steps) * len(axes):
+            raise ValueError(
+                f"steps has shape {self.steps.shape}; on a {len(axes)}D substrate give a row of "
+                f"{len(axes)} for each step."
+            )
+        if abs(steps).max() > MAX_SITES or len(steps) > MAX_WINDOW_SITES:
+            raise ValueError(
+                f"{len(steps):,} steps of up to {abs(steps).max():g} sites are past the limits; "
+                "use fewer, in the unit of the spacing."
+            )
+        shares: dict[tuple[int, ...], float] = {}
+        for step, weight in zip(steps, self.weights / self.weights.sum(), strict=True):
+            for corner in itertools.product(*(neighbours(part) for part in step)):
+                offset = tuple(site for site, _ in corner)
+                shares[offset] = shares.get(offset, 0.0) + weight * math.prod(p for _, p in corner)
+        offsets, probabilities = np.array(list(shares)), np.array(list(shares.values()))
+        return LatticeSteps(self.rate, offsets, probabilities, self.randomness)
+
+
+def neighbours(index: float) -> list[tuple[int, float]]:
+    """The sites either side of a fractional `index`, with the shares that keep its mean."""
+    low, part = divmod(checks.snapped(index), 1)
+    return [(int(low), 1 - part), (int(low) + 1, part)] if part else [(int(low), 1.0)]
+
+
+def unit_steps(axes: Sequence[Axis], velocity: Any, brownian: float) -> list[LatticeSteps]:
+    """The net velocity and the Brownian term, as Poisson steps of one site."""
+    families = []
+    unit = np.eye(len(axes), dtype=int)
+    for axis, speed, step in zip(axes, np.atleast_1d(velocity), unit, strict=True):
+        forward = np.array([step if speed > 0 else -step])
+        families += [
+            LatticeSteps(abs(speed) / axis.spacing, forward, np.ones(1)),
+            LatticeSteps(2 * brownian / axis.spacing**2, np.array([step, -step]), np.full(2, 0.5)),
+        ]
+    return families

@@ -1,0 +1,151 @@
+"""The lattice of binding sites, with a leg's binding and unbinding rate on each."""
+
+import math
+from collections.abc import Sequence
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from . import checks
+from .axis import Axis
+from .checks import Profile
+from .limits import MAX_SITES
+
+
+class Substrate:
+    """A line or a plane of binding sites.
+
+    Parameters
+    ----------
+    k_on, k_off : float, callable or array
+        A leg's binding rate k1 and unbinding rate k2: a number, a numpy function of ``x`` (or
+        ``x, y``) that is evaluated once on the sites, or one value per site.
+    extent : pair, or a pair per axis
+        Sites lie at ``extent[0] + i * spacing``. A periodic axis leaves out the upper end.
+    spacing : float, or one per axis
+        The distance between sites.
+    boundary : str, pair of str, or one such entry per axis
+        ``"periodic"``; ``"edge"``, past which there are no sites; ``"open"``, past which the last
+        site's rates go on and a cargo is no longer followed; or a pair such as
+        ``("edge", "open")``. In 2D, ``"cylinder"`` is a periodic axis curled into a circle, so that
+        a leg's reach is measured through space.
+
+    Attributes
+    ----------
+    axes : tuple of Axis
+    k_on, k_off : ndarray
+        The rates on the sites, read-only.
+    """
+
+    def __init__(
+        self,
+        k_on: Profile,
+        k_off: Profile,
+        extent: Sequence[Any],
+        spacing: float | Sequence[float],
+        boundary: str | Sequence[Any] = "periodic",
+    ) -> None:
+        if np.ndim(np.array(extent, dtype=object)) == 2:
+            self.axes = tuple(
+                map(
+                    Axis.build,
+                    _per_axis("extent", extent),
+                    _per_axis("spacing", spacing),
+                    _per_axis("boundary", boundary),
+                )
+            )
+        else:
+            self.axes = (Axis.build(extent, spacing, boundary),)
+        if sum(axis.ends[0] == "cylinder" for axis in self.axes) == self.ndim:
+            raise ValueError("boundary 'cylinder' needs a second, straight axis; use 'periodic'.")
+        if math.prod(self.shape) > MAX_SITES:
+            raise ValueError(
+                f"a lattice of shape {self.shape} passes the limit of {MAX_SITES:,} sites; "
+                "use a larger spacing or a smaller extent."
+            )
+        self.k_on = checks.profile("k_on", k_on, self.grid)
+        self.k_off = checks.profile("k_off", k_off, self.grid)
+
+    @classmethod
+    def from_table(
+        cls, path: str | PathLike[str], *, spacing: float, boundary: Any = "edge", **options: Any
+    ) -> "Substrate":
+        """Read the rates from a CSV, TSV or xlsx table."""
+        from .tables import read_substrate
+
+        return read_substrate(path, spacing=spacing, boundary=boundary, **options)
+
+    @property
+    def ndim(self) -> int:
+        """1 for a line, 2 for a plane."""
+        return len(self.axes)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of sites along each axis."""
+        return tuple(axis.size for axis in self.axes)
+
+    @property
+    def coords(self) -> dict[str, np.ndarray]:
+        """The sites along each axis, under the names ``"x"`` and ``"y"``."""
+        return {name: axis.sites for name, axis in zip("xy", self.axes, strict=False)}
+
+    @property
+    def grid(self) -> tuple[np.ndarray, ...]:
+        """Each coordinate at every site."""
+        return tuple(np.meshgrid(*self.coords.values(), indexing="ij"))
+
+    @property
+    def x(self) -> np.ndarray:
+        """The sites along the first axis."""
+        return self.axes[0].sites
+
+    @property
+    def y(self) -> np.ndarray:
+        """The sites along the second axis."""
+        if self.ndim == 1:
+            raise AttributeError("a 1D substrate has no y; give extent one pair per axis.")
+        return self.axes[1].sites
+
+    @property
+    def extent(self) -> Any:
+        """The extent, as the constructor takes it."""
+        return self._as_given([(axis.start, axis.stop) for axis in self.axes])
+
+    @property
+    def spacing(self) -> Any:
+        """The spacing: a number in 1D, a pair in 2D."""
+        return self._as_given([axis.spacing for axis in self.axes])
+
+    @property
+    def boundary(self) -> Any:
+        """The boundary, as the constructor takes it."""
+        return self._as_given([axis.ends[0] if axis.periodic else axis.ends for axis in self.axes])
+
+    def pad(self, values: np.ndarray, width: int | Sequence[int]) -> np.ndarray:
+        """Extend per-site `values` by `width` sites at each end, with zeros past an edge."""
+        widths = np.broadcast_to(width, self.ndim)
+        for dim, (axis, extra) in enumerate(zip(self.axes, widths, strict=True)):
+            source = axis.source(np.arange(-extra, axis.size + extra))
+            values = np.take(values, source, axis=dim)
+            np.moveaxis(values, dim, 0)[source < 0] = 0
+        return values
+
+    def _as_given(self, entries: list[Any]) -> Any:
+        return entries[0] if self.ndim == 1 else tuple(entries)
+
+    def __repr__(self) -> str:
+        return (
+            f"Substrate(extent={self.extent}, spacing={self.spacing}, boundary={self.boundary!r}; "
+            f"k_on {self.k_on.min():.3g} to {self.k_on.max():.3g}, "
+            f"k_off {self.k_off.min():.3g} to {self.k_off.max():.3g})"
+        )
+
+
+def _per_axis(name: str, value: Any) -> Sequence[Any]:
+    if not isinstance(value, tuple | list | np.ndarray):
+        return (value, value)
+    if len(value) != 2:
+        raise ValueError(f"{name} needs one entry for each of two axes, not {value!r}.")
+    return list(value)

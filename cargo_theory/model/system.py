@@ -1,0 +1,93 @@
+"""A cargo on a substrate: everything that a simulation or a theory needs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from . import checks
+from .cargo import Cargo
+from .stepping import Stepping, unit_steps
+from .substrate import Substrate
+from .window import binding_window
+
+
+class Model:
+    """A cargo, its substrate, and whatever else moves it.
+
+    Parameters
+    ----------
+    cargo : Cargo
+    substrate : Substrate
+    velocity : float, or a pair in 2D
+        The net velocity, of either sign: the speed of the sites in the frame where the rates stand
+        still. All bound legs step one site at a time, and a leg carried over an edge is released.
+    events : sequence of Stepping
+        Further families of events.
+    brownian : float
+        The diffusivity D of Eq. S1, realised as unbiased steps of one site.
+
+    Attributes
+    ----------
+    windows : tuple of ndarray
+        For each kind of leg, the normalised weight of each lattice offset, centred.
+    k_on, k_off : tuple of ndarray
+        For each kind of leg, its rates on the sites.
+    steps : tuple of LatticeSteps
+        `velocity`, `brownian` and `events`, as families of steps in whole sites.
+    """
+
+    def __init__(
+        self,
+        cargo: Cargo,
+        substrate: Substrate,
+        velocity: float | Sequence[float] = 0.0,
+        *,
+        events: Sequence[Stepping] = (),
+        brownian: float = 0.0,
+    ) -> None:
+        if not isinstance(cargo, Cargo) or not isinstance(substrate, Substrate):
+            raise TypeError(f"Model takes a Cargo, then a Substrate, not {cargo!r}, {substrate!r}.")
+        if not isinstance(events, tuple | list) or not all(isinstance(e, Stepping) for e in events):
+            raise TypeError(f"events must be a list of Stepping, not {events!r}.")
+        self.cargo, self.substrate, self.events = cargo, substrate, tuple(events)
+        self.velocity = _velocity(velocity, substrate.ndim)
+        self.brownian = checks.non_negative("brownian", brownian)
+        self.windows = tuple(binding_window(kind, substrate) for kind in cargo.kinds)
+        self.k_on, self.k_off = self._rates("k_on"), self._rates("k_off")
+        families = unit_steps(substrate.axes, self.velocity, self.brownian)
+        families += [event.on_lattice(substrate.axes) for event in self.events]
+        self.steps = tuple(family for family in families if family.rate > 0)
+
+    def _rates(self, name: str) -> tuple[np.ndarray, ...]:
+        return tuple(
+            getattr(self.substrate, name)
+            if getattr(kind, name) is None
+            else checks.profile(name, getattr(kind, name), self.substrate.grid)
+            for kind in self.cargo.kinds
+        )
+
+    def replace(self, **changes: Any) -> "Model":
+        """A copy with some of the constructor's arguments changed."""
+        names = ("cargo", "substrate", "velocity", "events", "brownian")
+        return Model(**{name: getattr(self, name) for name in names} | changes)
+
+    def __repr__(self) -> str:
+        return f"Model({self.cargo!r}, {self.substrate!r}, velocity={self.velocity})"
+
+
+def checked_model(value: Any) -> Model:
+    """`value`, if it is a Model."""
+    if not isinstance(value, Model):
+        raise TypeError(f"model must be a Model(cargo, substrate), not {value!r:.80}.")
+    return value
+
+
+def _velocity(velocity: Any, ndim: int) -> Any:
+    if ndim == 1:
+        return checks.finite("velocity", velocity)
+    if np.shape(velocity) == (2,):
+        return tuple(checks.finite("velocity", part) for part in velocity)
+    if np.ndim(velocity) == 0 and velocity == 0:
+        return (0.0, 0.0)
+    raise ValueError(f"on a 2D substrate velocity must be a pair (v_x, v_y), not {velocity!r}.")
