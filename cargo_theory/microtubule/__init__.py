@@ -1,0 +1,34 @@
+"""Microtubule ends and the proteins that follow them, from measured parameters.
+
+`EBParameters` (Table S1) gives the `tubulin_states` behind a growing end, these give the
+`eb_rates` of one leg, and `eb_model` puts a cargo on them. `shrinking_model` and `ndc80_model`
+describe a shrinking end. Lengths are in nm and times in s.
+"""
+
+from .force import force
+from .models import eb_model, ndc80_model, near_tip, shrinking_model
+from .parameters import EBParameters, Measurement
+from .rates import (
+    conversion,
+    converted_rates,
+    eb_rates,
+    shell_conversion,
+    shell_thickness,
+)
+from .tubulin import tubulin_states
+
+__all__ = [
+    "EBParameters",
+    "Measurement",
+    "conversion",
+    "converted_rates",
+    "eb_model",
+    "eb_rates",
+    "force",
+    "ndc80_model",
+    "near_tip",
+    "shell_conversion",
+    "shell_thickness",
+    "shrinking_model",
+    "tubulin_states",
+]

@@ -1,0 +1,173 @@
+"""Cargo at the end of a microtubule, as models in nm and s.
+
+The frame moves with the end, which is an edge at x = 0, and x grows along the microtubule. Tubulin
+flows away from a growing end (a positive net velocity) and towards a shrinking one (negative).
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import ceil, pi
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model import Cargo, Model, Substrate, checks, landing_weights
+from .parameters import TABLE_S1, EBParameters
+from .rates import eb_rates
+
+SPACING = 8.0
+
+
+def _length(length: float | None, wanted: float, width: float, spacing: float) -> float:
+    """The given length, or else whole sites that cover both `wanted` and four widths."""
+    if length is not None:
+        return checks.positive("length", length)
+    return spacing * ceil(max(wanted, 4 * width) / checks.positive("spacing", spacing))
+
+
+def eb_model(
+    legs: int,
+    width: float,
+    q: float = 6,
+    *,
+    parameters: EBParameters = TABLE_S1,
+    corrected: bool = False,
+    protofilaments: int | None = None,
+    length: float | None = None,
+    spacing: float = SPACING,
+    **overrides: float,
+) -> Model:
+    """Return a cargo whose legs are EB proteins, at a growing microtubule end.
+
+    Parameters
+    ----------
+    legs
+        The number of EBs on the cargo, N.
+    width
+        The width of the cargo, 2L, in nm: twice the reach of a leg.
+    q
+        The index of the interaction volume; see `conversion`.
+    parameters
+        The measured rates, Table S1 by default.
+    corrected
+        Apply the GDP-Pi correction; see `eb_rates`.
+    protofilaments
+        If given (13 is usual), the microtubule is a 2D cylinder with that many rows of sites, and
+        ``y`` runs round it. The rows are in register: the helical rise and the seam are left out.
+    length
+        How much of the microtubule to keep, in nm. The far end is open. The default is 2000 nm,
+        scaled up for a speed above Table S1's or a width above 500 nm.
+    spacing
+        Distance between sites along the microtubule, in nm.
+    **overrides
+        Entries of `EBParameters` to change, such as ``growth_speed=100``. The speed sets both the
+        net velocity and the length of the comet.
+
+    Examples
+    --------
+    >>> eb_model(legs=10, width=160).velocity
+    57.0
+    """
+    if unknown := overrides.keys() - parameters.table().keys():
+        raise TypeError(
+            f"eb_model has no parameter {min(unknown)!r}. Choose from {list(parameters.table())}."
+        )
+    p = replace(parameters, **overrides)
+    cargo = Cargo(legs=legs, reach=checks.positive("width", width) / 2)
+    length = _length(
+        length, 2000 * max(1, p.growth_speed / TABLE_S1.growth_speed), width, spacing
+    )
+
+    def profile(name: str) -> Callable[..., NDArray[np.float64]]:
+        def rate(
+            x: NDArray[np.float64], *_around: NDArray[np.float64]
+        ) -> NDArray[np.float64]:
+            distances, index = np.unique(x, return_inverse=True)
+            values = eb_rates(distances, q, p, corrected=corrected)[name].to_numpy()
+            return values[index].reshape(np.shape(x))
+
+        return rate
+
+    k_on, k_off = profile("k_on"), profile("k_off")
+    if protofilaments is None:
+        line = Substrate(
+            k_on=k_on,
+            k_off=k_off,
+            extent=(0, length),
+            spacing=spacing,
+            boundary=("edge", "open"),
+        )
+        return Model(cargo, line, velocity=p.growth_speed)
+    protofilaments = checks.whole("protofilaments", protofilaments, 3)
+    circumference = 2 * pi * p.microtubule_radius
+    cylinder = Substrate(
+        k_on=k_on,
+        k_off=k_off,
+        extent=((0, length), (0, circumference)),
+        spacing=(spacing, circumference / protofilaments),
+        boundary=(("edge", "open"), "cylinder"),
+    )
+    return Model(cargo, cylinder, velocity=(p.growth_speed, 0.0))
+
+
+def shrinking_model(
+    legs: int,
+    width: float,
+    speed: float,
+    *,
+    k_on: float,
+    k_off: float,
+    length: float | None = None,
+    spacing: float = SPACING,
+) -> Model:
+    """Return a cargo at a shrinking end, on a microtubule that is the same all along.
+
+    A leg whose site is lost is released. The cargo has no effect on the end.
+
+    Parameters
+    ----------
+    legs, width
+        N, and 2L in nm.
+    speed
+        How fast the microtubule shortens, in nm/s: a positive number.
+    k_on, k_off
+        The rates of one leg, in 1/s.
+    length, spacing
+        In nm, as for `eb_model`. The default length is 1000 nm, or four widths if that is more.
+    """
+    cargo = Cargo(legs=legs, reach=checks.positive("width", width) / 2)
+    length = _length(length, 1000, width, spacing)
+    substrate = Substrate(
+        k_on=k_on,
+        k_off=k_off,
+        extent=(0, length),
+        spacing=spacing,
+        boundary=("edge", "open"),
+    )
+    return Model(cargo, substrate, velocity=-checks.positive("speed", speed))
+
+
+def ndc80_model(
+    legs: int,
+    speed: float,
+    *,
+    width: float = 120,
+    k_on: float = 2.6,
+    k_off: float = 0.62,
+) -> Model:
+    """Return a module of Ndc80 complexes at an end that shortens at `speed` nm/s.
+
+    The default rates, in 1/s, and the width, twice a tether of 60 nm, are from Volkov et al.,
+    eLife 7:e36764 (2018), whose modules had one to four legs. See `shrinking_model`.
+    """
+    return shrinking_model(legs, width, speed, k_on=k_on, k_off=k_off)
+
+
+def near_tip(model: Model, within: float = 600) -> NDArray[np.float64]:
+    """Return a `landing` in proportion to k_on, on the sites `within` that many nm of the end.
+
+    Cargo that land much further back say nothing about the tip, and cost time to simulate.
+    """
+    substrate = model.substrate
+    near = substrate.grid[0] - substrate.x[0] <= checks.non_negative("within", within)
+    return np.where(near, landing_weights(model, "k_on").sum(axis=0), 0.0)

@@ -1,0 +1,132 @@
+r"""From rates measured in solution to the rates of one leg (Eq. S30, S31 and Table S2).
+
+Experiments count binding events per unit of concentration and of length. A leg is one molecule,
+confined to a shell of thickness :math:`\epsilon` round the microtubule, so its rate is the measured
+one times
+
+.. math:: \psi = \frac{1}{\pi N_A\,[(\rho_\mathrm{MT} + \epsilon)^2 - \rho_\mathrm{MT}^2]}.
+
+The thickness lies somewhere between the radius of an EB and the distance that it diffuses in a
+second. The index :math:`q` runs over that range of :math:`\psi` in twelve equal ratios, from
+:math:`q = 1` (the thickest shell, the slowest binding) to :math:`q = 13`.
+"""
+
+from math import pi, sqrt
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+from scipy.constants import Avogadro
+
+from ..model import checks
+from .parameters import TABLE_S1, EBParameters
+from .tubulin import NM_PER_UM, tubulin_states
+
+_PER_NANOMOLAR = Avogadro * 1e-9 / 1e15  # molecules in one µm³
+_Q_LIMITS = (-35, 49)  # eighteen decades past either end of the paper's range
+
+
+def shell_conversion(thickness: float, parameters: EBParameters = TABLE_S1) -> float:
+    """Return ψ of Eq. S30, in nM µm, for a shell of the given thickness in nm."""
+    thickness = checks.positive("thickness", thickness)
+    area = (
+        pi * thickness * (thickness + 2 * parameters.microtubule_radius) / NM_PER_UM**2
+    )
+    return 1 / (_PER_NANOMOLAR * area)
+
+
+def conversion(q: float, parameters: EBParameters = TABLE_S1) -> float:
+    """Return ψ, in nM µm, at the index `q`, which need not be whole or between 1 and 13."""
+    if not _Q_LIMITS[0] <= checks.finite("q", q) <= _Q_LIMITS[1]:
+        raise ValueError(
+            f"q must lie between {_Q_LIMITS[0]} and {_Q_LIMITS[1]} (the paper uses 1 to 13); "
+            f"got {q}."
+        )
+    least = shell_conversion(
+        sqrt(2 * parameters.eb_diffusivity) * NM_PER_UM, parameters
+    )
+    greatest = shell_conversion(parameters.eb_radius, parameters)
+    return float(least * (greatest / least) ** ((q - 1) / 12))
+
+
+def shell_thickness(q: float, parameters: EBParameters = TABLE_S1) -> float:
+    """Return the thickness ε, in nm, of the shell that the index `q` stands for."""
+    excess = NM_PER_UM**2 / (pi * _PER_NANOMOLAR * conversion(q, parameters))
+    radius = parameters.microtubule_radius
+    return excess / (sqrt(radius**2 + excess) + radius)
+
+
+def converted_rates(
+    q: ArrayLike = (1, 13), parameters: EBParameters = TABLE_S1
+) -> xr.Dataset:
+    """Return the rates of one leg on each kind of tubulin. The defaults give Table S2.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``k_on`` on (``tubulin``, ``q``) and ``k_off`` on ``tubulin``, in 1/s, with ``k_on_error``
+        and ``k_off_error`` propagated from Table S1 (NaN for an overridden value).
+    """
+    indices = np.atleast_1d(q)
+    psi = np.array([conversion(index, parameters) for index in indices])
+    table = parameters.table()
+
+    def column(quantity: str) -> np.ndarray:
+        rows = table[f"tip_{quantity}"], table[f"lattice_{quantity}"]
+        return np.array([(row.value, row.uncertainty) for row in rows], dtype=float).T
+
+    (binding, binding_error), (dwell, dwell_error) = (
+        column("binding"),
+        column("dwell_time"),
+    )
+    return xr.Dataset(
+        {
+            "k_on": (("tubulin", "q"), np.outer(binding, psi)),
+            "k_on_error": (("tubulin", "q"), np.outer(binding_error, psi)),
+            "k_off": ("tubulin", 1 / dwell),
+            "k_off_error": ("tubulin", dwell_error / dwell**2),
+        },
+        {"tubulin": ["GDP-Pi", "GDP"], "q": indices},
+    )
+
+
+def eb_rates(
+    x: ArrayLike,
+    q: float = 6,
+    parameters: EBParameters = TABLE_S1,
+    *,
+    corrected: bool = False,
+) -> xr.Dataset:
+    """Return the binding and unbinding rates of one EB leg behind the tip (Eq. S31).
+
+    Parameters
+    ----------
+    x
+        Distances behind the tip, in nm: a number or a 1D array.
+    q
+        The index of the interaction volume; binding is faster at larger `q`.
+    parameters
+        The measured rates.
+    corrected
+        Use `EBParameters.corrected`, for the tubulin states as well as for the leg. The paper's
+        text describes this correction, but its Table S2 and its results leave it out.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``k_on`` and ``k_off`` on ``x``, in 1/s.
+    """
+    p = parameters.corrected() if corrected else parameters
+    states = tubulin_states(x, p)
+    young, old = states["B"] + states["BE"], states["C"] + states["CE"]
+    sites = young + old
+    # At the tip there are no sites yet; the first to appear are GDP-Pi.
+    share_old = old / sites.where(sites > 0, 1)
+    return xr.Dataset(
+        {
+            "k_on": conversion(q, p)
+            * (p.tip_binding * young + p.lattice_binding * old),
+            "k_off": (1 - share_old) / p.tip_dwell_time
+            + share_old / p.lattice_dwell_time,
+        }
+    )
