@@ -6,3 +6,5 @@ MAX_LEGS = 1_000
 MAX_CARGO = 100_000_000
 MAX_RECORDED_VALUES = 100_000_000  # events x legs in tracks; cells in a histogram
 MAX_THREADS = 1_024
+MAX_TRACKS = 100_000
+MAX_TIMES = 1_000_000

@@ -1,0 +1,182 @@
+"""`simulate`: check the request, run it, and label the result."""
+
+import math
+import os
+import threading
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ..model import Landing, Model, checks, landing_weights, limits
+from ..model.record import provenance
+from ..model.system import checked_model
+from . import errors
+from .batches import Job, Run
+from .estimates import summarise
+from .tables import build_tables
+from .tracks import replay
+
+HISTOGRAM_REACHES = 3  # bound legs stray past the reach, but hardly ever this far
+
+
+def simulate(
+    model: Model,
+    n_cargo: int = 10_000,
+    *,
+    seed: int | None = None,
+    landing: Landing = "k_on",
+    max_time: float | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+    tracks: int | Sequence[int] = 0,
+    times: ArrayLike | None = None,
+    leg_distribution: bool = False,
+    smooth: int = 1,
+    resamples: bool = False,
+    stop: threading.Event | None = None,
+) -> xr.Dataset:
+    """Follow cargo, event by event, from landing until their last leg lets go.
+
+    Parameters
+    ----------
+    model : Model
+    n_cargo : int
+        How many independent cargo to follow.
+    seed : int, optional
+        A seed gives the same numbers on any number of threads, whatever is recorded. By default a
+        fresh one is drawn, and kept in the result.
+    landing : {"k_on", "uniform"}, position, callable or array
+        Where cargo first bind.
+    max_time : float, optional
+        Censor each cargo this long after it lands.
+    threads : int, optional
+        By default, every core that this process may use.
+    progress : bool, optional
+        By default a bar appears once a run has taken three seconds.
+    tracks : int or sequence of int
+        Record every event of the first so many cargo, or of those with these indices:
+        ``track_cargo``, ``track_time``, ``track_x`` (unwrapped) and ``track_leg_x`` (NaN while a
+        leg is free).
+    times : array, optional
+        Times since landing at which to record ``survival``, and the survivors' ``msd`` and
+        ``bound_legs``.
+    leg_distribution : bool
+        In 1D, record where the bound legs sit: ``leg_distribution`` (x, n, offset), ``spread``
+        (the mean of Q, the summed squared offsets), their ``pooled_`` means over x, and
+        ``occupancy``, the share of time at each x and n.
+    smooth : int
+        Pool this odd number of neighbouring sites in every profile, before errors are taken.
+    resamples : bool
+        Keep the bootstrap's resamples of ``drift``, ``drift_legs`` and ``msd``, as
+        ``drift_resampled`` and so on, for the error of anything derived from them.
+    stop : threading.Event, optional
+        Setting it has the effect of Ctrl-C.
+
+    Returns
+    -------
+    xarray.Dataset
+        On the sites: ``drift`` and its parts ``drift_binding``, ``drift_unbinding`` (together
+        ``drift_legs``) and ``drift_stepping``; ``diffusivity``, ``velocity``, ``density``,
+        ``mean_bound_legs`` and ``visits``. In 2D, vectors and tensors end in ``_x``, ``_xy`` and so
+        on. Per cargo: ``dwell_time``, ``censored``, ``landing_x`` and ``displacement_x``. Means:
+        ``mean_dwell_time``; ``mean_residence_time``, which stops at an open end; and
+        ``mean_carried_distance``, the displacement less net velocity x time.
+
+        Each estimate has a standard error, ending in ``_error``. A site that no cargo visited is
+        NaN; one visited too rarely for the bootstrap has an infinite error.
+
+    Raises
+    ------
+    EndlessRunError
+        If the run would in effect never end without a (shorter) `max_time`.
+    Interrupted
+        On Ctrl-C. After either, `recover` returns what had finished.
+    """
+    weights = landing_weights(checked_model(model), landing)
+    n_cargo = checks.whole("n_cargo", n_cargo, 1, limits.MAX_CARGO)
+    seed = checks.seed(seed)
+    limit = math.inf if max_time in (None, math.inf) else checks.positive("max_time", max_time)
+    threads = checks.whole(
+        "threads", _cores() if threads is None else threads, 1, limits.MAX_THREADS
+    )
+    if (smooth := checks.whole("smooth", smooth, 1, limits.MAX_SITES)) % 2 == 0:
+        raise ValueError(f"smooth must be an odd number of sites, not {smooth}.")
+    if model.cargo.has_memory and model.substrate.ndim > 1:
+        raise ValueError("leg memory (surface_diffusivity) is simulated in 1D only.")
+    indices, sampled = _track_indices(tracks, n_cargo), _times(times, limit)
+    offsets = _histogram_bins(model) if leg_distribution else 0
+    attrs = provenance(
+        model,
+        "simulate",
+        n_cargo=n_cargo,
+        seed=seed,
+        landing=landing,
+        max_time=None if limit == math.inf else limit,
+        tracks=indices,
+        times=None if times is None else sampled,
+        leg_distribution=bool(leg_distribution),
+        smooth=smooth,
+        resamples=bool(resamples),
+    )
+
+    job = Job(build_tables(model, weights), seed, limit, sampled, offsets, stop)
+    recorded = replay(model, job, indices) if indices else {}
+    run = Run(job, n_cargo)
+    attrs["seed"] = seed
+    try:
+        run.execute(threads, progress)
+    except (KeyboardInterrupt, errors.EndlessRunError) as cause:
+        stopped = errors.Interrupted("cargo_theory.recover() returns what had finished.")
+        error = cause if isinstance(cause, errors.EndlessRunError) else stopped
+        partial = None
+        if run.merged:
+            with warnings.catch_warnings(action="ignore", category=errors.SamplingWarning):
+                partial = summarise(model, run, smooth, resamples).assign(recorded)
+            partial.attrs = attrs | {"n_events": int(partial.visits.sum()), "interrupted": 1}
+        errors.keep(error, partial)
+        raise error from None
+    result = summarise(model, run, smooth, resamples).assign(recorded)
+    return result.assign_attrs(attrs, n_events=int(result.visits.sum()))
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _track_indices(tracks: int | Sequence[int], n_cargo: int) -> list[int]:
+    most = min(n_cargo, limits.MAX_TRACKS)
+    if np.ndim(tracks) == 0:
+        return list(range(checks.whole("tracks", tracks, 0, most)))
+    checks.whole("the number of tracks", np.size(tracks), 0, most)
+    return [checks.whole("an index in tracks", i, 0, n_cargo - 1) for i in np.asarray(tracks)]
+
+
+def _times(times: ArrayLike | None, max_time: float) -> np.ndarray:
+    if times is None:
+        return np.zeros(0)
+    checks.whole("the number of times", np.size(times), 1, limits.MAX_TIMES)
+    values = np.atleast_1d(np.array(times, dtype=float))
+    in_order = values.ndim == 1 and values[0] >= 0 and (np.diff(values) > 0).all()
+    if not (in_order and np.isfinite(values).all()):
+        raise ValueError(f"times must be finite, not negative and increasing, not {values}.")
+    if values[-1] > max_time:
+        raise ValueError(f"times reach {values[-1]:g}, past max_time = {max_time:g}; raise that.")
+    return values
+
+
+def _histogram_bins(model: Model) -> int:
+    if model.substrate.ndim > 1:
+        raise ValueError("leg_distribution is recorded in 1D only; in 2D, use tracks.")
+    bins = 2 * HISTOGRAM_REACHES * max(len(window) // 2 for window in model.windows) + 1
+    cells = bins * model.cargo.legs * (model.substrate.shape[0] + bins // HISTOGRAM_REACHES)
+    if cells > limits.MAX_RECORDED_VALUES:
+        raise ValueError(
+            f"leg_distribution needs {cells:,} cells, past the limit of "
+            f"{limits.MAX_RECORDED_VALUES:,}; use a larger spacing or a shorter extent."
+        )
+    return bins
