@@ -1,0 +1,64 @@
+# Each target first installs what it needs into .venv. With VENV=$CONDA_PREFIX, an environment
+# made from environment.yml serves instead.
+PYTHON ?= python3
+VENV ?= .venv
+OUT ?= _build/page
+BIN := $(abspath $(VENV))/bin
+READY := $(VENV)/.cargo-theory
+BUILD := $(BIN)/python book/_tools/build.py
+
+export PATH := $(BIN):$(PATH)
+export OPENBLAS_NUM_THREADS ?= 1
+
+# Numba's cache misses an edit to a callee in another file, so each version of the package's
+# source gets a cache of its own.
+SOURCE := $(shell find cargo_theory -name '*.py' | sort | xargs cat | cksum | cut -d' ' -f1)
+export NUMBA_CACHE_DIR ?= $(CURDIR)/.numba_cache/$(SOURCE)
+
+.PHONY: book test lint page snapshots lab bench clean
+
+book: $(READY)
+	$(BUILD) --out .
+	@echo "Open _build/html/index.html"
+
+test: $(READY)
+	$(BIN)/python -m pytest --nbval --nbval-current-env
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy cargo_theory
+
+page: $(READY)
+	$(BUILD) $(or $(PAGE),$(error name a page: make page PAGE=results/model)) --out $(OUT) $(if $(RECORD),--record)
+
+snapshots: $(READY)
+	$(BUILD) $(PAGE) --record
+
+lab: $(READY)-lab
+	$(BIN)/jupyter lab --notebook-dir=book introduction.md
+
+bench: $(READY)-bench
+	$(BIN)/python tests/benchmarks/run.py
+
+clean:
+	rm -rf _build build dist .numba_cache
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(READY): pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[book,test,dev,dask]'
+	@touch $@
+
+$(READY)-bench: $(READY)
+	$(BIN)/python -m pip install --quiet --editable '.[bench]'
+	@touch $@
+
+# The setting makes JupyterLab open the chapters as notebooks.
+$(READY)-lab: $(READY) book/_tools/lab.json
+	$(BIN)/python -m pip install --quiet --editable '.[lab]'
+	mkdir -p $(VENV)/share/jupyter/lab/settings/overrides.d
+	cp book/_tools/lab.json $(VENV)/share/jupyter/lab/settings/overrides.d/cargo-theory.json
+	@touch $@

@@ -1,0 +1,43 @@
+format: jb-book
+root: book/introduction
+parts:
+  - caption: Results
+    chapters:
+      - file: book/results/model
+      - file: book/results/dynamics
+      - file: book/results/velocity
+      - file: book/results/experiments
+      - file: book/results/two_dimensions
+  - caption: Discussion
+    chapters:
+      - file: book/discussion
+  - caption: Methods
+    chapters:
+      - file: book/methods/gillespie
+      - file: book/methods/solvers
+  - caption: Supplementary
+    chapters:
+      - file: book/supplement/fokker_planck
+      - file: book/supplement/dwell
+      - file: book/supplement/langevin
+      - file: book/supplement/bound_legs
+      - file: book/supplement/tubulin
+  - caption: Beyond the paper
+    chapters:
+      - file: book/beyond/resolved
+      - file: book/beyond/design
+      - file: book/beyond/general
+  - caption: Using the package
+    chapters:
+      - file: book/using/explorer
+      - file: book/using/own_system
+      - file: book/using/sweeps
+  - caption: Reference
+    chapters:
+      - file: book/reference/claims
+      - file: book/reference/notation
+      - file: book/reference/api
+      - file: book/reference/limits
+      - file: book/reference/performance
+      - file: book/reference/contributing
+      - file: book/reference/bibliography

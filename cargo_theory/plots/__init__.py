@@ -1,0 +1,8 @@
+"""Plots of results. Each function draws on the `ax` that it is given, or on the current axes."""
+
+from .kymographs import kymograph
+from .phase_diagrams import phase_diagram
+from .profiles import profile
+from .style import COLORS, use_style
+
+__all__ = ["COLORS", "kymograph", "phase_diagram", "profile", "use_style"]
