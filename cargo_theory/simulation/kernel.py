@@ -132,7 +132,8 @@ def compile_kernel(planar: bool, general: bool, recorded: bool) -> Callable[...,
                     if general and tables.memory[kind] >= 0:
                         rng, to_x = moves.wander(rng, tables, walker, walker.leg[slot], t)
                         rng, u = uniform(rng)
-                        to_x, to_y = to_x + low_x + coin_x, 0
+                        # A coin of its own: the window must not depend on the site that counts.
+                        to_x, to_y = to_x + low_x + ((np.int64(word) >> 2) & tie_x), 0
                         if u * tables.top_on[kind, corner] >= tables.k_on[kind, to_x]:
                             continue
                     else:

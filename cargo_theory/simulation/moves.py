@@ -83,7 +83,7 @@ def leaving_slot(
     """A bound leg, in proportion to its k_off; and `top`, their bound, tightened if it is loose."""
     for _ in range(_TRIES // 3):
         rng, word = bits(rng)
-        slot = (np.int64(word >> U(32)) * n) >> 32
+        slot = int((np.int64(word >> U(32)) * n) >> 32)
         if np.int64(word & U(0xFFFFFFFF)) * 2.0**-32 * top < k_off[U(slot)]:
             return rng, slot, top
     rng, u = uniform(rng)

@@ -1,0 +1,10 @@
+"""Print the benchmarks as a Markdown table: all of them, or those named on the command line."""
+
+import importlib
+import sys
+
+if __name__ == "__main__":
+    print("| Work | Target | Measured |\n|---|---|---|")
+    for name in sys.argv[1:] or ["simulator", "fokker_planck", "resolved"]:
+        for row in importlib.import_module(name).measure():
+            print("| " + " | ".join(row) + " |", flush=True)

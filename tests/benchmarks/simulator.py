@@ -1,0 +1,116 @@
+"""The simulator against rebop, and against itself as the problem grows."""
+
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from statistics import median
+
+import numpy as np
+import rebop
+
+import cargo_theory as ct
+
+ROUNDS = 5
+EVENTS = 3e7
+FIRST_RESULT = "import cargo_theory as ct; ct.simulate(ct.plateau_model(), 1000, seed=1)"
+
+
+def line(legs=10, reach=10, k_off=1.0, k_on=1.0):
+    return ct.Model(ct.Cargo(legs, reach), ct.Substrate(k_on, k_off, (0, 400), 1))
+
+
+def plane():
+    return ct.Model(ct.Cargo(10, 10), ct.Substrate(1, 1, ((0, 512), (0, 512)), 1))
+
+
+def ours(model, events=EVENTS, threads=1):
+    """A function that times a whole call of `simulate`, in seconds per event."""
+    # Twenty legs hold for a million events, so they are cut short.
+    options = {"max_time": 2e4} if model.cargo.legs > 15 else {}
+    options |= {"seed": 1, "threads": threads, "progress": False}
+    n_cargo = round(400 * events / ct.simulate(model, 400, **options).n_events)
+
+    def timed():
+        start = time.perf_counter()
+        done = ct.simulate(model, n_cargo, **options).n_events
+        return (time.perf_counter() - start) / done
+
+    return timed
+
+
+def peer():
+    chain = rebop.Gillespie()
+    chain.add_reaction(1.0, ["free"], ["bound"])
+    chain.add_reaction(1.0, ["bound"], ["free"])
+    start = time.perf_counter()
+    chain.run({"free": 5, "bound": 5}, tmax=EVENTS / 10, nb_steps=1, rng=1)  # 10 events a unit time
+    return (time.perf_counter() - start) / EVENTS
+
+
+def first_result(cache):
+    start = time.perf_counter()
+    environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+    subprocess.run([sys.executable, "-c", FIRST_RESULT], env=environment, check=True)
+    return time.perf_counter() - start
+
+
+def peak_megabytes(*case):
+    command = [sys.executable, __file__, *map(str, case)]
+    return float(subprocess.run(command, check=True, capture_output=True).stdout)
+
+
+def measure():
+    # First, while this process is small: a child inherits its parent's peak on Linux.
+    peak_megabytes("line", 1)  # compiling has a peak of its own
+    small, large = (peak_megabytes("line", n) for n in (30_000, 300_000))
+    plane_memory = peak_megabytes("plane", 30_000)
+    cases = {
+        "rebop": peer,
+        "base": ours(line()),
+        "threads": ours(line(), threads=2),
+        "reach": ours(line(reach=100)),
+        "few": ours(line(legs=4)),
+        "many": ours(line(legs=20)),
+        "uneven": ours(line(k_off=lambda x: 1.5 + 0.75 * np.sin(np.pi * x / 20))),
+        "plane": ours(plane(), 3 * EVENTS),
+        "tenfold": ours(line(), 10 * EVENTS),
+    }
+    rounds = [{name: timed() for name, timed in cases.items()} for _ in range(ROUNDS)]
+
+    def ratio(top, bottom="base", scale=1):
+        return f"{scale * median(each[top] / each[bottom] for each in rounds):.2f}"
+
+    with tempfile.TemporaryDirectory() as cache:
+        cold = first_result(cache)
+        warm = median(first_result(cache) for _ in range(3))
+    base, bare = (1e9 * median(each[name] for each in rounds) for name in ("base", "rebop"))
+    return [
+        (
+            "time per event, over rebop's",
+            "at most 2",
+            f"{ratio('base', 'rebop')} ({base:.0f} and {bare:.0f} ns)",
+        ),
+        ("speed on two threads, over one", "at least 1.7", ratio("base", "threads")),
+        ("time per event, reach 100 over 10 sites", "at most 1.5", ratio("reach")),
+        ("time per event, 20 legs over 4", "at most 1.5", ratio("many", "few")),
+        ("time per event, uneven k_off over even", "at most 1.5", ratio("uneven")),
+        ("time per event, 512 x 512 sites over 1D", "at most 3", ratio("plane")),
+        ("peak memory, 512 x 512 sites", "1 GB", f"{plane_memory:.0f} MB"),
+        ("time for ten times the events", "10", ratio("tenfold", scale=10)),
+        (
+            "memory for ten times the cargo",
+            "per-cargo outputs only",
+            f"{(large - small) / 0.27:.0f} bytes more per cargo",
+        ),
+        ("first result, warm cache", "under 2 s", f"{warm:.1f} s"),
+        ("first result, cold cache", "under 15 s", f"{cold:.1f} s"),
+    ]
+
+
+if __name__ == "__main__":
+    ct.simulate({"line": line, "plane": plane}[sys.argv[1]](), int(sys.argv[2]), progress=False)
+    unit = 1e6 if sys.platform == "darwin" else 1e3
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit)
