@@ -65,3 +65,61 @@ def test_questions_without_an_answer_are_refused():
         ct.tracking(sine_result(1, 1), smooth=2)
     with pytest.raises(ValueError, match="more cargo"):
         ct.tracking(sine_result(1, 1, 0.1).assign(visits=("x", np.ones(200))))
+
+
+def eb_run(legs, width, n_cargo, seed=1, protofilaments=None, **options):
+    model = ct.microtubule.eb_model(legs, width, protofilaments=protofilaments)
+    return ct.simulate(model, n_cargo, seed=seed, landing=ct.microtubule.near_tip(model), **options)
+
+
+@pytest.mark.parametrize(
+    ("legs", "width", "reference", "tracks"),
+    [
+        (12, 128, 43.7, False),
+        (6, 160, 54.1, False),
+        (8, 160, 59.5, True),
+        (10, 160, 61.6, True),
+        (4, 192, 56.8, None),
+        (6, 192, 72.6, True),
+    ],
+)
+def test_the_eb_boundary_matches_an_independent_implementation(legs, width, reference, tracks):
+    found = ct.tracking(eb_run(legs, width, 50_000 if legs > 8 else 400_000, resamples=True))
+    assert found.tracks is tracks
+    assert abs(found.speed - reference) < 3 * np.hypot(found.error, 0.3) < 0.06 * reference
+
+
+@pytest.mark.parametrize("options", [{}, {"resamples": True}, {"smooth": 3}])
+def test_the_error_is_the_scatter_between_seeds(options):
+    found = [ct.tracking(eb_run(6, 160, 10_000, seed, **options)) for seed in range(40)]
+    ratio = np.std([f.speed for f in found], ddof=1) / np.mean([f.error for f in found])
+    # 40 seeds fix a scatter to 11%, and a maximum over sites scatters less than one site does.
+    assert 0.5 < ratio < 1.35
+
+
+def test_a_cylinder_is_judged_along_its_axis():
+    run = eb_run(6, 192, 50_000, protofilaments=13)
+    found = ct.tracking(run, smooth=1)
+    ring = run.sel(x=found.position)
+    assert found.speed == pytest.approx(-float(ring.drift_legs_x.weighted(ring.density).mean()))
+    assert found.tracks
+
+
+def test_one_leg_cannot_follow_a_shrinking_end():
+    run = ct.simulate(ct.microtubule.ndc80_model(1, speed=10), 20_000, seed=1)
+    found = ct.tracking(run)
+    assert found.tracks is False
+    assert found.leg_speed == 0
+
+
+@pytest.mark.parametrize(("speed", "tracks"), [(20, True), (300, False)])
+def test_stripping_counts_and_a_mirror_changes_nothing(speed, tracks):
+    model = ct.microtubule.ndc80_model(4, speed)
+    mirror = ct.Model(model.cargo, ct.Substrate(2.6, 0.62, (-1000, 0), 8, ("open", "edge")), speed)
+    left = ct.tracking(ct.simulate(model, 10_000, seed=1, landing=104))
+    right = ct.tracking(ct.simulate(mirror, 10_000, seed=2, landing=-104))
+    assert left.tracks is right.tracks is tracks
+    assert left.speed > left.leg_speed + 5 * left.error
+    assert abs(left.speed - right.speed) < 4 * np.hypot(left.error, right.error)
+    if tracks:
+        assert left.fixed_point == pytest.approx(-right.fixed_point, abs=4)
