@@ -1,7 +1,7 @@
-# Each target first installs what it needs into .venv. With VENV=$CONDA_PREFIX, an environment
-# made from environment.yml serves instead.
+# Each target first installs what it needs into .venv, or into the conda environment of
+# environment.yml if that is active.
 PYTHON ?= python3
-VENV ?= .venv
+VENV ?= $(if $(filter cargo-theory,$(CONDA_DEFAULT_ENV)),$(CONDA_PREFIX),.venv)
 OUT ?= _build/page
 BIN := $(abspath $(VENV))/bin
 READY := $(VENV)/.cargo-theory

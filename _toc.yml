@@ -2,6 +2,7 @@ format: jb-book
 root: book/introduction
 parts:
   - caption: Results
+    numbered: 1
     chapters:
       - file: book/results/model
       - file: book/results/dynamics
@@ -9,13 +10,16 @@ parts:
       - file: book/results/experiments
       - file: book/results/two_dimensions
   - caption: Discussion
+    numbered: 1
     chapters:
       - file: book/discussion
   - caption: Methods
+    numbered: 1
     chapters:
       - file: book/methods/gillespie
       - file: book/methods/solvers
   - caption: Supplementary
+    numbered: 1
     chapters:
       - file: book/supplement/fokker_planck
       - file: book/supplement/dwell
@@ -23,11 +27,13 @@ parts:
       - file: book/supplement/bound_legs
       - file: book/supplement/tubulin
   - caption: Beyond the paper
+    numbered: 1
     chapters:
       - file: book/beyond/resolved
       - file: book/beyond/design
       - file: book/beyond/general
   - caption: Using the package
+    numbered: 1
     chapters:
       - file: book/using/explorer
       - file: book/using/own_system

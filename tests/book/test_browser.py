@@ -1,0 +1,86 @@
+"""Read the built book in a real browser with no network, as from a folder on a laptop."""
+
+import os
+import re
+import shutil
+from pathlib import Path
+from urllib.parse import unquote, urlparse
+from urllib.request import url2pathname
+
+import nbformat
+import pytest
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).parents[2]
+HTML = Path(os.environ.get("BOOK_HTML", ROOT / "_build" / "html"))
+PAGES = re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text())
+
+PROSE = """() => {
+    const article = document.querySelector('article').cloneNode(true);
+    article.querySelectorAll('pre, code, script, style, mjx-container').forEach(e => e.remove());
+    return article.textContent;
+}"""
+
+
+def unavailable(reason):
+    (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    program = next(filter(None, map(shutil.which, names)), None)
+    if program is None:
+        unavailable("no browser: install chromium to test the rendered pages")
+    if not (HTML / "index.html").exists():
+        unavailable("no rendered book: run `make book` to test its pages")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context(offline=True, viewport={"width": 390, "height": 800}) as context:
+        yield context.new_page()
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_renders_offline_on_a_phone(page, name):
+    failed = []
+    page.on("requestfailed", lambda request: failed.append(request.url))
+    page.goto((HTML / f"{name}.html").as_uri())
+    page.evaluate("window.MathJax?.startup?.promise?.then(() => null)")
+    assert failed == []
+
+    assert page.locator("article .math:not(:has(mjx-container))").all_text_contents() == []
+    assert page.locator("mjx-merror, mjx-mtext[style*='red']").all_text_contents() == []
+    assert re.findall(r".{0,30}(?:\\[a-zA-Z]{2,}|\$|\{glue).{0,30}", page.evaluate(PROSE)) == []
+    assert page.locator(".stderr, .traceback, .problematic").all_text_contents() == []
+    assert "Note: with your" not in page.locator("article").text_content()
+    assert page.evaluate("[...document.images].filter(i => !i.naturalWidth).map(i => i.src)") == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+    for link in set(page.evaluate("[...document.links].map(a => a.href)")):
+        url = urlparse(link)
+        if url.scheme == "file":
+            target = Path(url2pathname(url.path))
+            assert target.exists(), link
+            if url.fragment:
+                assert f'id="{unquote(url.fragment)}"' in target.read_text(encoding="utf-8"), link
+
+    if page.locator(".cell_input").count():
+        assert page.locator("a[href$='.ipynb']").count()
+        notebook = nbformat.read(HTML / "_sources" / f"{name}.ipynb", 4)
+        prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+        assert re.findall(r"\{[a-z:]+\}`.*|```\{.*", prose) == []
+
+
+@pytest.mark.parametrize("slider", ["legs", "width", "q"])
+def test_the_explorers_sliders_change_its_plot(page, slider):
+    page.goto((HTML / "book/using/explorer.html").as_uri())
+    explorer = page.frame_locator("article iframe")
+    curve = explorer.locator(".scatterlayer path.js-line").first
+    before = curve.get_attribute("d"), explorer.locator("#verdict").text_content()
+    explorer.locator(f"#{slider}").press("Home")
+    assert curve.get_attribute("d") != before[0]
+    assert explorer.locator("#verdict").text_content() != before[1]

@@ -1,0 +1,87 @@
+"""Every chapter keeps to the rules that make its checks and its snapshot meaningful."""
+
+import ast
+import re
+from pathlib import Path
+
+import jupytext
+import nbformat
+import pytest
+
+import cargo_theory
+from cargo_theory.notebook import Checks
+
+BOOK = Path(__file__).parents[2] / "book"
+SNAPSHOTS = Path(__file__).parent / "snapshots"
+PAGES = {
+    path.relative_to(BOOK).with_suffix("").as_posix(): path.read_text(encoding="utf-8")
+    for path in sorted(BOOK.rglob("*.md"))
+    if ".ipynb_checkpoints" not in path.parts
+}
+CHAPTERS = [name for name, text in PAGES.items() if text.startswith("---\njupytext:")]
+
+
+def code_cells(name):
+    return [cell for cell in jupytext.reads(PAGES[name], "myst").cells if cell.cell_type == "code"]
+
+
+def assigned(node):
+    """The global names that a piece of code binds."""
+    if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+        yield node.id
+    elif not isinstance(node, ast.FunctionDef | ast.ClassDef | ast.Lambda | ast.comprehension):
+        for child in ast.iter_child_nodes(node):
+            yield from assigned(child)
+
+
+def test_the_contents_list_every_page():
+    listed = re.findall(r"(?:file|root): book/(\S+)", (BOOK.parent / "_toc.yml").read_text())
+    assert sorted(listed) == sorted(PAGES)
+
+
+def test_every_page_with_code_is_a_chapter_with_a_snapshot():
+    outside_examples = {n: re.sub(r"(?s)`````.*?`````", "", text) for n, text in PAGES.items()}
+    assert {n for n, text in outside_examples.items() if "{code-cell}" in text} == set(CHAPTERS)
+    recorded = {p.relative_to(SNAPSHOTS).with_suffix("") for p in SNAPSHOTS.rglob("*.ipynb")}
+    assert recorded == set(map(Path, CHAPTERS))
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_the_snapshot_holds_the_chapters_code(name):
+    snapshot = nbformat.read(SNAPSHOTS / f"{name}.ipynb", 4).cells
+    assert [cell.source for cell in snapshot] == [cell.source for cell in code_cells(name)], (
+        f"run: make snapshots PAGE={name}"
+    )
+    assert all(cell.execution_count for cell in snapshot)  # or nbval compares nothing
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_the_checks_are_armed(name):
+    cells = code_cells(name)
+    (parameters,) = [c for c in cells if "parameters" in c.metadata.get("tags", [])]
+    names = set(assigned(ast.parse(parameters.source)))
+    others = ast.parse("\n".join(cell.source for cell in cells if cell is not parameters))
+    assert not names & set(assigned(others)), "reassigning a parameter turns the checks off"
+
+    namespace = {}
+    imports = [node for node in others.body if isinstance(node, ast.Import | ast.ImportFrom)]
+    exec("\n".join([*map(ast.unparse, imports), parameters.source]), namespace)
+    (call,) = [
+        node
+        for node in ast.walk(others)
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == Checks.__name__
+    ]
+    assert {keyword.arg for keyword in call.keywords} == names
+    assert all(not names & set(re.findall(r"\w+", ast.unparse(k.value))) for k in call.keywords)
+    assert eval(ast.unparse(call), namespace).changed == []
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_figures_have_alternative_text(name):
+    options = [cell.metadata.get("mystnb", {}) for cell in code_cells(name)]
+    assert all(option.get("image", {}).get("alt") for option in options if "figure" in option)
+
+
+def test_the_api_page_names_everything_public():
+    documented = set(re.findall(r"auto\w+:: cargo_theory\.(\w+)", PAGES["reference/api"]))
+    assert set(cargo_theory.__all__) <= documented

@@ -1,0 +1,32 @@
+import pytest
+import xarray as xr
+
+from cargo_theory.notebook import quote, table
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    outputs = []
+    monkeypatch.setattr("IPython.display.display", lambda data, **_: outputs.extend(data.values()))
+    return outputs
+
+
+@pytest.mark.parametrize(
+    "value, spec, text",
+    [
+        (xr.DataArray(3.14159), ".2f", "3.14"),
+        (-1e-17, ".2f", "0.00"),
+        (-0.5, ".0%", "-50%"),
+        (25000, ".3g", "25000"),
+        ("tracks", ".3g", "tracks"),
+    ],
+)
+def test_quote_glues_what_it_prints(shown, capsys, value, spec, text):
+    quote("key", value, spec)
+    assert capsys.readouterr().out == f"key = {text}\n"
+    assert shown == [repr(text)]
+
+
+def test_table_formats_each_column(shown):
+    table(["a|b", "c"], [[1.234, 1.234]], [".1f", ".2f"])
+    assert shown == ["| a\\|b | c |\n| --- | --- |\n| 1.2 | 1.23 |"]
