@@ -1,0 +1,144 @@
+"""Iterate the master equation to self-consistency.
+
+Each round balances the cells (the slow part), then sweeps the states (the fast part). Anderson's
+mixing extrapolates from the last few rounds. It acts on the logarithm of the times, which span
+many orders of magnitude and must stay positive.
+"""
+
+import numpy as np
+from scipy.special import gammaln, xlogy
+
+from ...model import Model
+from . import sweep
+from .balance import balance
+from .states import States
+from .steps import StepTable
+
+HISTORY = 10
+FLOOR = 1e-280  # a time below this, in units of the fastest event, counts as no visit
+
+
+class ConvergenceWarning(UserWarning):
+    """The resolved theory stopped before it was self-consistent."""
+
+
+class MasterEquation:
+    """The unknowns `time` and `legs`, and the rates that follow from them."""
+
+    def __init__(self, model: Model, states: States, landing: np.ndarray) -> None:
+        g = self.states = states
+        self.alive = g.cell >= 0
+        self.table = StepTable(model, g)
+        self.landing = np.zeros(len(g.n))
+        self.landing[g.ghosts : g.sites - g.ghosts] = landing
+        each = g.binding.sum(axis=1)[g.window]
+        self.binding_rate = (g.legs - g.n) * each
+        self.floor = FLOOR / (self.binding_rate.max() + g.k_off.max() + self.table.total)
+
+        # Start from local balance, with the legs spread over the window.
+        off = g.k_off[g.site, g.span] + 1e-3 * (g.k_off.max() + self.table.total)
+        bound = each / (each + off)
+        log = xlogy(g.n - 1, bound) + xlogy(g.legs - g.n, off / (each + off))
+        log -= gammaln(g.n + 1) + gammaln(g.legs - g.n + 1) + np.log(g.n)
+        self.time = self.alive * np.exp(np.maximum(log - log[self.alive].max(), -200))
+        self.time *= self.floor / FLOOR
+        legs = g.binding[g.window[g.members[:-1]]]
+        legs[: g.first_bin[2]] = 0
+        legs[~legs.any(axis=1), g.span] = 1
+        self.legs = legs / legs.sum(axis=1, keepdims=True)
+
+        width = self.legs.shape[1]
+        self.leaving = np.zeros((len(g.n), 5))
+        self.exits = np.zeros(len(g.n))
+        self._down = np.zeros((len(self.legs), width + np.diff(g.members).max()))
+        self._scratch = np.zeros((2, self._down.shape[1]))
+        self._arriving = np.zeros_like(self.legs)
+        self._rates = np.zeros((3, np.diff(g.first_bin).max(), width))
+        self._flux = np.zeros((g.cells, 2 * g.band + 1))
+        self._bin_cell = np.maximum.reduceat(g.cell, g.members[:-1])
+
+    def survey(self) -> np.ndarray:
+        """Bring the rates up to date, and return the flow that each cell loses for good."""
+        g, loss = self.states, np.zeros(self.states.cells)
+        self._flux[:] = 0
+        sweep.survey(
+            g, self.time, self.legs, self.leaving, self._down, self._flux, loss, self._scratch
+        )
+        self.steps = self.table.given(self.leaving[:, sweep.LOWER_EDGE :])
+        sweep.survey_steps(g, self.steps, self.time, self._flux, loss)
+        return loss
+
+    def improve(self) -> None:
+        """One round."""
+        g, legs, arriving, scratch = self.states, self.legs, self._arriving, self._scratch
+        self.time = np.maximum(self.time, self.floor) * self.alive
+        loss = self.survey()
+        landing = np.bincount(g.cell[self.alive], self.landing[self.alive], g.cells)
+        scale = np.append(balance(self._flux, loss, landing), 0)
+        time, steps, inflow = self.time * scale[g.cell], self.steps, self.landing.copy()
+        arriving[:] = 0
+        sweep.fall(
+            g, steps, time, legs, self._down, scale[self._bin_cell], inflow, arriving, scratch
+        )
+
+        other = np.zeros((3, len(time)))
+        other[0] = self.binding_rate + self.table.total
+        chained = steps.chained
+        other[1 + (steps.size[chained] > 0), steps.source[chained]] = steps.rate[chained]
+        out = np.where(self.alive, other[0] + self.leaving[:, sweep.RATE], 1)
+        for n in range(1, g.legs + 1):
+            level = slice(g.first[n], g.first[n + 1])
+            sweep.chain(*(a[level].reshape(g.sites, n) for a in (inflow, out, *other[1:])))
+            time[level] = inflow[level] * self.alive[level]
+            if n > 1:
+                bins = arriving[g.first_bin[n] : g.first_bin[n + 1]]
+                sweep.leg_rates(g, n, time, legs, other, self._rates)
+                sweep.chain(*(a[: len(bins)].reshape(g.sites, -1) for a in (bins, *self._rates)))
+                sweep.settle(g, n, arriving, legs)
+            if n < g.legs:
+                sweep.bind(g, n, time, legs, inflow, arriving, scratch)
+        self.time, self.exits = time, np.where(self.alive, 0, inflow)
+
+
+def iterate(equation: MasterEquation, tolerance: float, rounds: int) -> tuple[int, float]:
+    """Solve `equation` in place. Returns the rounds taken, and the change in the last."""
+    g = equation.states
+    offsets = (np.arange(equation.legs.shape[1]) - g.span) / g.span
+    powers, bin_site = offsets[:, None] ** [2, 3] * 4, g.site[g.members[:-1]]
+    logs, legs = np.zeros((HISTORY, len(g.n))), np.zeros((HISTORY, equation.legs.size))
+    residuals = np.zeros((HISTORY, len(g.n) + 2 * len(bin_site)))
+    stored, change = 0, np.inf
+    for count in range(1, rounds + 1):
+        before, shape = np.log(np.maximum(equation.time, equation.floor)), equation.legs @ powers
+        with np.errstate(over="ignore", invalid="ignore"):
+            equation.improve()
+        time = equation.time
+        if not time.max() < 1e290:
+            raise OverflowError(
+                "the cargo stays bound for longer than a floating-point number can hold; use "
+                "fewer legs, slower binding or method='local'."
+            )
+        # Every visited site counts alike, however rarely it is visited.
+        on_site = np.bincount(g.site, time) + 1e30 * equation.floor
+        share = time / on_site[g.site]
+        log = np.log(np.maximum(time, equation.floor))
+        moved = np.sqrt(share) * (log - before)
+        reshaped = np.sqrt(np.bincount(g.bin, share))[:, None] * (equation.legs @ powers - shape)
+        squares = np.bincount(g.site, moved**2) + np.bincount(bin_site, (reshaped**2).sum(axis=1))
+        last, change = change, float(np.sqrt(squares.max()))
+        if change < tolerance or count == rounds:
+            break
+        if change > 1 or change > 3 * last:
+            stored = 0
+        slot, stored = stored % HISTORY, stored + 1
+        logs[slot], legs[slot] = log, equation.legs.ravel()
+        residuals[slot] = np.concatenate([moved, reshaped.ravel()])
+        if (used := min(stored, HISTORY)) > 1:
+            gram = residuals[:used] @ residuals[:used].T
+            weights = np.linalg.solve(gram + 1e-8 * np.diag(gram.diagonal()), np.ones(used))
+            weights /= weights.sum()
+            equation.time = time * np.exp(np.clip(weights @ logs[:used] - log, -2, 2))
+            mixed = np.maximum(weights @ legs[:used], 0).reshape(equation.legs.shape)
+            equation.legs = mixed / mixed.sum(axis=1, keepdims=True)
+    equation.survey()
+    return count, change
