@@ -66,7 +66,7 @@ def _normalised(histogram: np.ndarray, dx: float) -> np.ndarray:
 
 def _profiles(sums: np.ndarray, axes: tuple[Axis, ...], smooth: int) -> Estimates:
     dims = tuple(range(-len(axes), 0))
-    sums = np.moveaxis(sums, -1, 0)
+    sums = np.ascontiguousarray(np.moveaxis(sums, -1, 0))
     if smooth > 1:
         for dim, axis in zip(dims, axes, strict=True):
             mode = "wrap" if axis.periodic else "reflect"
