@@ -79,7 +79,7 @@ def test_a_page_renders_offline_on_a_phone(page, name):
 def test_the_explorers_sliders_change_its_plot(page, slider):
     page.goto((HTML / "book/using/explorer.html").as_uri())
     explorer = page.frame_locator("article iframe")
-    curve = explorer.locator(".scatterlayer path.js-line").first
+    curve = explorer.locator("#drift path").first
     before = curve.get_attribute("d"), explorer.locator("#verdict").text_content()
     explorer.locator(f"#{slider}").press("Home")
     assert curve.get_attribute("d") != before[0]
