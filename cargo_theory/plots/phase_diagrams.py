@@ -45,8 +45,9 @@ def phase_diagram(
         axis.set_ticks(range(0, len(names), step), names[::step])
         axis.set_label_text(str(dim))
     if annotate is not None:
+        shade = np.asarray(image.norm(grid))
         for i, j in np.argwhere(np.isfinite(grid)):
-            color = "black" if image.norm(grid[i, j]) > 0.55 else "white"
+            color = "black" if shade[i, j] > 0.55 else "white"
             ax.text(j, i, format(grid[i, j], annotate), ha="center", va="center", color=color)
     if threshold is not None:
         side = np.where(np.isnan(grid), np.nan, grid > threshold)
