@@ -1,0 +1,6 @@
+"""Keep results in files, and compute them again from what they record."""
+
+from .netcdf import load, save
+from .repeat import rerun
+
+__all__ = ["load", "rerun", "save"]

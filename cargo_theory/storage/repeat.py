@@ -1,0 +1,47 @@
+"""Compute a result again from the model and the settings that it records."""
+
+import warnings
+from typing import Any
+
+import xarray as xr
+
+import cargo_theory
+
+from ..model import model_of
+from ..model.record import from_json
+
+# A record names its function, but only these are ever called.
+_FUNCTIONS = ("simulate", "predict", "fokker_planck", "langevin")
+
+
+def rerun(result: xr.Dataset, **changes: Any) -> xr.Dataset:
+    """Repeat the call that made `result`, to the same numbers.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        A result, fresh or loaded. A sweep is repeated point by point, without the variables that
+        its `measure` function added, since a result holds no code.
+    **changes
+        Settings to change, such as ``n_cargo=1_000_000`` or ``seed=2``.
+    """
+    if not isinstance(result, xr.Dataset):
+        raise TypeError(f"rerun takes a result, such as load(path), not {result!r:.80}.")
+    function = result.attrs.get("function")
+    if function == "sweep":
+        from ..sweeps.grid import repeat  # sweeps use storage for their finished points
+
+        return repeat(result, lambda point: rerun(point, **changes))
+    if function not in _FUNCTIONS or "settings" not in result.attrs:
+        raise ValueError(
+            f"this result records no call that can be repeated; pass one from "
+            f"{', '.join(_FUNCTIONS)} or sweep."
+        )
+    if (version := result.attrs.get("version")) != cargo_theory.__version__:
+        warnings.warn(
+            f"this result is from cargo_theory {version}; version {cargo_theory.__version__} may "
+            "draw other random numbers from its seed.",
+            stacklevel=2,
+        )
+    settings = from_json(result.attrs["settings"]) | changes
+    return getattr(cargo_theory, function)(model_of(result), **settings)

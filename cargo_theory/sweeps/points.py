@@ -1,0 +1,107 @@
+"""One point of a sweep: its inputs, its seed, and the file that keeps its result."""
+
+import dataclasses
+import hashlib
+import threading
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+import cargo_theory
+
+from ..model import Model, checks
+from ..model.record import model_to_json, to_json
+from ..storage import load, save
+
+METHODS = ("simulate", "paper", "local", "resolved")
+
+
+def checked_method(method: Any) -> str:
+    """`method`, if a sweep can run it."""
+    if not isinstance(method, str) or method not in METHODS:
+        raise ValueError(f"method must be one of {METHODS}, not {method!r}.")
+    return method
+
+
+def point_seed(seed: int, parameters: Mapping[str, Any]) -> int:
+    """A seed from the parameters' values, which stays the same when the grid grows."""
+    values = {name: v if isinstance(v, str) else float(v) for name, v in parameters.items()}
+    return int(_digest([seed, values])[:15], 16)
+
+
+@dataclasses.dataclass(frozen=True)
+class Point:
+    """Everything on which a point's numbers depend."""
+
+    model: Model
+    method: str
+    options: dict[str, Any]
+
+    @classmethod
+    def of(cls, built: Any, method: str, options: Mapping[str, Any], seed: int) -> "Point":
+        """From what a sweep's `build` returned."""
+        model, own = built if isinstance(built, tuple) and len(built) == 2 else (built, {})
+        if not isinstance(model, Model) or not isinstance(own, Mapping):
+            raise TypeError(f"build must return a Model or (Model, options), not {built!r:.80}.")
+        options = {**options, **own}
+        method = checked_method(options.pop("method", method))
+        if callable(options.get("landing")):
+            options["landing"] = checks.profile("landing", options["landing"], model.substrate.grid)
+        if method == "simulate" and options.get("seed") is None:
+            options["seed"] = seed
+        return cls(model, method, options)
+
+    def compute(self, threads: int = 1, stop: threading.Event | None = None) -> xr.Dataset:
+        """Run the simulation or the theory."""
+        if self.method != "simulate":
+            return cargo_theory.predict(self.model, method=self.method, **self.options)
+        quiet: dict[str, Any] = {"threads": threads, "progress": False, "stop": stop}
+        return cargo_theory.simulate(self.model, **quiet | self.options)
+
+
+class Shelf:
+    """A folder of finished points, each named by a hash of all its inputs."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        folder.mkdir(parents=True, exist_ok=True)
+
+    def seed(self) -> int:
+        """A seed drawn once for this folder, so that a sweep given none still resumes."""
+        path = self.folder / "seed.nc"
+        if not path.exists():
+            save(xr.Dataset(attrs={"seed": checks.seed(None)}), path)
+        return load(path).attrs["seed"]
+
+    def get(self, point: Point) -> xr.Dataset | None:
+        """The point's result, unless it is missing, damaged or another point's."""
+        key = _key(point)
+        try:
+            result = load(self.folder / f"{key}.nc")
+        except (FileNotFoundError, ValueError):
+            return None
+        return result if result.attrs.pop("inputs", None) == key else None
+
+    def put(self, point: Point, result: xr.Dataset) -> None:
+        """Keep the point's result."""
+        key = _key(point)
+        save(result.assign_attrs(inputs=key), self.folder / f"{key}.nc")
+
+
+def _key(point: Point) -> str:
+    options = {name: _content(value) for name, value in point.options.items()}
+    return _digest([cargo_theory.__version__, point.method, model_to_json(point.model), options])
+
+
+def _content(value: Any) -> Any:
+    if isinstance(value, xr.Dataset):
+        return value.to_dict(data="array")
+    if dataclasses.is_dataclass(value):
+        return [type(value).__name__, vars(value)]
+    return value
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(to_json(value).encode()).hexdigest()

@@ -1,0 +1,216 @@
+"""`sweep`: build each point of a grid, compute those not yet done, and stack them."""
+
+import contextlib
+import math
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from tqdm import tqdm
+
+from ..model import checks, limits
+from ..simulation import errors
+from ..simulation.gillespie import _cores
+from .grid import RESERVED, Index, stack
+from .points import Point, Shelf, checked_method, point_seed
+from .workers import Workers
+
+MAX_POINTS = 100_000
+
+
+class SweepWarning(UserWarning):
+    """Some points of a sweep failed."""
+
+
+def sweep(
+    build: Callable[..., Any],
+    grid: Mapping[str, Iterable[Any]],
+    method: str = "simulate",
+    *,
+    seed: int | None = None,
+    measure: Callable[[xr.Dataset], Mapping[str, Any]] | None = None,
+    keep: Sequence[str] | None = None,
+    folder: str | os.PathLike[str] | None = None,
+    client: Any = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> xr.Dataset:
+    """Run a simulation or a theory at every point of a grid of parameters.
+
+    Parameters
+    ----------
+    build : callable
+        Takes a point's parameters by name and returns its `Model`. To vary options from point to
+        point, return ``(model, options)``, as in ``(model, {"n_cargo": 500})``.
+    grid : dict
+        For each parameter, its values: numbers or strings. Every combination is a point.
+    method : {"simulate", "resolved", "local", "paper"}
+        `simulate`, or a method of `predict`.
+    seed : int, optional
+        Each point's seed is derived from this one and from its parameters, so points are
+        independent, and keep their numbers when the grid grows or the workers change.
+    measure : callable, optional
+        Takes a point's result and returns a dict of further numbers or strings to keep.
+    keep : sequence of str, optional
+        The only variables to keep, besides those of `measure`.
+    folder : path, optional
+        Each finished point is saved here, whole. A later sweep reuses a point only if its model,
+        method, options, seed and package version are all the same.
+    client : distributed.Client, optional
+        Run on this Dask cluster. The workers need the package, but not `build` or `folder`.
+    threads : int, optional
+        Without a client, how many threads to use; by default, every core.
+    progress : bool, optional
+        By default a bar appears once the sweep has taken three seconds.
+    **options
+        Passed to `simulate` or `predict` at every point.
+
+    Returns
+    -------
+    xarray.Dataset
+        Every variable, with the parameters as leading dimensions. Points with different lattices
+        or numbers of cargo are padded with NaN; `sweeps.select` takes one out again. A variable
+        named like a parameter gains the ending ``_result``. A point that failed is NaN, its error
+        is in ``failure``, and a `SweepWarning` says so; if all fail, the first error is raised.
+
+    Raises
+    ------
+    Interrupted
+        On Ctrl-C. `recover` then returns the sweep with the points that had finished.
+    """
+    if not callable(build) or not (measure is None or callable(measure)):
+        raise TypeError("build and measure must be functions; build returns a point's Model.")
+    axes, method = _axes(grid), checked_method(method)
+    if client is not None and not hasattr(client, "scheduler_info"):
+        raise TypeError(f"client must be a Dask Client, not {client!r:.80}.")
+    threads = _cores() if threads is None else threads
+    workers = Workers(checks.whole("threads", threads, 1, limits.MAX_THREADS), client)
+    shelf = None if folder is None else Shelf(Path(folder).expanduser())
+    seed = shelf.seed() if shelf and seed is None else checks.seed(seed)
+    indices = list(np.ndindex(*map(len, axes.values())))
+    ledger = _Ledger(shelf, measure, [keep] if isinstance(keep, str) else keep)
+    bar = tqdm(
+        total=len(indices), unit=" points", delay=0 if progress else 3, leave=bool(progress),
+        disable=progress is False,
+    )  # fmt: skip
+    try:
+        for index in indices:
+            parameters = _parameters(axes, index)
+            with ledger.attempt(index):
+                point = Point.of(build(**parameters), method, options, point_seed(seed, parameters))
+                ledger.enter(index, point)
+        bar.update(len(indices) - len(ledger.waiting))
+        for index, future in workers.run(ledger.waiting):
+            ledger.collect(index, future)
+            bar.update()
+    except KeyboardInterrupt:
+        finished = workers.finished()
+        workers.halt()
+        for index, future in finished:
+            ledger.collect(index, future)
+        unfinished = {index: "interrupted" for index in indices if index not in ledger.results}
+        partial = stack(axes, ledger.results, unfinished | ledger.failures, seed)
+        stopped = errors.Interrupted("cargo_theory.recover() returns the points that had finished.")
+        errors.keep(stopped, partial if ledger.results else None)
+        if client is None:  # each simulation, as it stops, would put its own remains there instead
+            for future in workers.pending.values():
+                future.add_done_callback(lambda _: errors.keep(stopped, stopped.partial))
+        raise stopped from None
+    finally:
+        workers.halt()
+        bar.close()
+
+    if ledger.errors:
+        first = min(ledger.errors)
+        where = f"at {_parameters(axes, first)}"
+        if not ledger.results:
+            ledger.errors[first].add_note(f"Every point of the sweep failed; this was {where}.")
+            raise ledger.errors[first]
+        warnings.warn(
+            f"{len(ledger.errors)} of {len(indices)} points failed and are NaN; see the variable "
+            f"'failure'. The first, {where}: {ledger.failures[first]}",
+            SweepWarning,
+            stacklevel=2,
+        )
+    return stack(axes, ledger.results, ledger.failures, seed)
+
+
+class _Ledger:
+    """What has become of each point."""
+
+    def __init__(self, shelf: Shelf | None, measure: Any, keep: Sequence[str] | None) -> None:
+        self.shelf, self.measure, self.keep = shelf, measure, keep
+        self.waiting: dict[Index, Point] = {}
+        self.results: dict[Index, xr.Dataset] = {}
+        self.errors: dict[Index, BaseException] = {}
+
+    @property
+    def failures(self) -> dict[Index, str]:
+        return {index: f"{type(e).__name__}: {e}" for index, e in self.errors.items()}
+
+    @contextlib.contextmanager
+    def attempt(self, index: Index) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self.errors[index] = error
+
+    def enter(self, index: Index, point: Point) -> None:
+        if self.shelf and (result := self.shelf.get(point)) is not None:
+            self._accept(index, result)
+        else:
+            self.waiting[index] = point
+
+    def collect(self, index: Index, future: Any) -> None:
+        with self.attempt(index):
+            result = future.result()
+            if self.shelf:
+                try:
+                    self.shelf.put(self.waiting[index], result)
+                except OSError as error:  # a full disk must not cost the result too
+                    warnings.warn(f"a point was not saved: {error}", SweepWarning, stacklevel=3)
+            self._accept(index, result)
+
+    def _accept(self, index: Index, result: xr.Dataset) -> None:
+        extra = self.measure(result) if self.measure else {}
+        if not isinstance(extra, Mapping):
+            raise TypeError(f"measure must return a dict, not {extra!r:.80}.")
+        if self.keep is not None:
+            if unknown := [name for name in self.keep if name not in result and name not in extra]:
+                raise ValueError(f"keep names {unknown}, but the result has {list(result)}.")
+            result = result[[name for name in self.keep if name in result]]
+        self.results[index] = result.assign(
+            {name: np.nan if value is None else value for name, value in extra.items()}
+        )
+
+
+def _axes(grid: Mapping[str, Iterable[Any]]) -> dict[str, np.ndarray]:
+    if not isinstance(grid, Mapping) or not grid:
+        raise TypeError(f"grid must be a dict, such as {{'legs': [2, 4]}}, not {grid!r:.80}.")
+    axes, count = {}, 1
+    for name, given in grid.items():
+        if not isinstance(name, str) or not name.isidentifier() or name in RESERVED:
+            raise ValueError(f"{name!r} cannot name a parameter; choose another name.")
+        if isinstance(given, str) or not isinstance(given, Sequence | np.ndarray | xr.DataArray):
+            raise TypeError(f"grid[{name!r}] must be a list of values, not {given!r:.80}.")
+        if (count := count * len(given)) > MAX_POINTS:
+            raise ValueError(f"the grid passes the limit of {MAX_POINTS:,} points; use fewer.")
+        listed = np.array(given, dtype=object).tolist()
+        texts = all(isinstance(value, str) for value in listed)
+        numbers = all(isinstance(v, int | float | np.number) and not math.isnan(v) for v in listed)
+        if not listed or not (texts or numbers) or len(set(listed)) < len(listed):
+            raise ValueError(
+                f"grid[{name!r}] must hold distinct numbers or distinct strings, not "
+                f"{given!r:.80}; for other objects, sweep over names and look them up in build."
+            )
+        axes[name] = np.array(listed)
+    return axes
+
+
+def _parameters(axes: Mapping[str, np.ndarray], index: Index) -> dict[str, Any]:
+    return {name: values[i].item() for (name, values), i in zip(axes.items(), index, strict=True)}
