@@ -2,6 +2,7 @@ from . import microtubule as microtubule
 from . import model as model
 from . import plots as plots
 from . import solvers as solvers
+from . import sweeps as sweeps
 from . import theory as theory
 from .analysis.design import fewest_legs as fewest_legs
 from .analysis.design import greatest_speed as greatest_speed

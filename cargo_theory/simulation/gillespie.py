@@ -100,7 +100,7 @@ def simulate(
     seed = checks.seed(seed)
     limit = math.inf if max_time in (None, math.inf) else checks.positive("max_time", max_time)
     threads = checks.whole(
-        "threads", _cores() if threads is None else threads, 1, limits.MAX_THREADS
+        "threads", usable_cores() if threads is None else threads, 1, limits.MAX_THREADS
     )
     if (smooth := checks.whole("smooth", smooth, 1, limits.MAX_SITES)) % 2 == 0:
         raise ValueError(f"smooth must be an odd number of sites, not {smooth}.")
@@ -142,7 +142,8 @@ def simulate(
     return result.assign_attrs(attrs, n_events=int(result.visits.sum()))
 
 
-def _cores() -> int:
+def usable_cores() -> int:
+    """How many cores this process may run on."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

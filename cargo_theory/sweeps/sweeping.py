@@ -14,7 +14,7 @@ from tqdm import tqdm
 
 from ..model import checks, limits
 from ..simulation import errors
-from ..simulation.gillespie import _cores
+from ..simulation.gillespie import usable_cores
 from .grid import RESERVED, Index, stack
 from .points import Point, Shelf, checked_method, point_seed
 from .workers import Workers
@@ -88,7 +88,7 @@ def sweep(
     axes, method = _axes(grid), checked_method(method)
     if client is not None and not hasattr(client, "scheduler_info"):
         raise TypeError(f"client must be a Dask Client, not {client!r:.80}.")
-    threads = _cores() if threads is None else threads
+    threads = usable_cores() if threads is None else threads
     workers = Workers(checks.whole("threads", threads, 1, limits.MAX_THREADS), client)
     shelf = None if folder is None else Shelf(Path(folder).expanduser())
     seed = shelf.seed() if shelf and seed is None else checks.seed(seed)
