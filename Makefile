@@ -36,7 +36,7 @@ snapshots: $(READY)
 	$(BUILD) $(PAGE) --record
 
 lab: $(READY)-lab
-	$(BIN)/jupyter lab --notebook-dir=book introduction.md
+	$(BIN)/jupyter lab --notebook-dir=book book/introduction.md
 
 bench: $(READY)-bench
 	$(BIN)/python tests/benchmarks/run.py
