@@ -70,3 +70,9 @@ class Axis:
         past = (index < 0) & (self.ends[0] == "edge")
         past |= (index >= self.size) & (self.ends[1] == "edge")
         return np.where(past, -1, np.clip(index, 0, self.size - 1))
+
+    def slope(self, values: np.ndarray, dim: int) -> np.ndarray:
+        """The derivative along this axis, which is dimension `dim` of `values`."""
+        if self.periodic or self.size == 1:
+            return (np.roll(values, -1, dim) - np.roll(values, 1, dim)) / (2 * self.spacing)
+        return np.gradient(values, self.spacing, axis=dim)

@@ -85,7 +85,7 @@ def _profiles(sums: np.ndarray, axes: tuple[Axis, ...], smooth: int) -> Estimate
         velocity = drift = binding + unbinding + stepping
         for j, other in enumerate(axes):
             diffusivity = 0.5 * axis.spacing * other.spacing * rate[columns[i][j]]
-            velocity = velocity - _slope(diffusivity, other, dims[j])
+            velocity = velocity - other.slope(diffusivity, dims[j])
             if j >= i:
                 values[f"diffusivity{suffix}{'xy'[j] if suffix else ''}"] = diffusivity
         values |= {
@@ -97,12 +97,6 @@ def _profiles(sums: np.ndarray, axes: tuple[Axis, ...], smooth: int) -> Estimate
             f"velocity{suffix}": velocity,
         }
     return values
-
-
-def _slope(values: np.ndarray, axis: Axis, dim: int) -> np.ndarray:
-    if axis.periodic or axis.size == 1:
-        return (np.roll(values, -1, dim) - np.roll(values, 1, dim)) / (2 * axis.spacing)
-    return np.gradient(values, axis.spacing, axis=dim)
 
 
 def _per_cargo(run: Run, axes: tuple[Axis, ...]) -> Estimates:

@@ -1,0 +1,109 @@
+"""`predict`: what `simulate` measures, from one of three theories."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from .. import solvers, theory
+from ..model import Landing, Model, landing_weights
+from ..model.record import provenance
+from ..model.system import checked_model
+from ..theory.moments import require_plain
+
+_FIT_CARGO, _FIT_EVENTS = 100_000, 200  # the simulation behind a default fit; events per cargo
+
+
+def predict(
+    model: Model,
+    method: str | None = None,
+    *,
+    landing: Landing = "k_on",
+    leg_distribution: xr.Dataset | ArrayLike | None = None,
+    **options: Any,
+) -> xr.Dataset:
+    """Predict a cargo's drift, diffusivity, density and dwell time.
+
+    Parameters
+    ----------
+    model : Model
+    method : {"resolved", "local", "paper"}, optional
+        ``"resolved"``, the default in 1D, solves the master equation in position and number of
+        bound legs. ``"local"``, the default in 2D, takes that number to be in balance at each site,
+        and the density from the Fokker-Planck equation. ``"paper"`` does the same with a fitted
+        bound-leg distribution. A method refuses by name a model that it cannot treat.
+    landing : {"k_on", "uniform"}, position, callable or array
+        Where cargo first bind.
+    leg_distribution : xarray.Dataset or array, optional
+        For ``"paper"``: the result of `theory.fit_leg_distribution`. By default it is fitted to a
+        simulation of this model, with seed 0.
+    **options
+        For ``"resolved"``: `tolerance` and `max_iterations`, as in `theory.resolve`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The profiles and means of `simulate`, under the same names.
+    """
+    weights = landing_weights(checked_model(model), landing)
+    if method is None:
+        method = "resolved" if model.substrate.ndim == 1 else "local"
+    if method not in ("resolved", "local", "paper"):
+        raise ValueError(f"method must be 'resolved', 'local' or 'paper', not {method!r}.")
+    if leg_distribution is not None and method != "paper":
+        raise ValueError(f"leg_distribution is for method='paper', not {method!r}.")
+    if options and method != "resolved":
+        raise TypeError(f"method {method!r} takes no option {', '.join(options)}.")
+    if method == "resolved":
+        result = theory.resolve(model, landing, **options)
+    elif method == "local":
+        result = _with_density(model, theory.local_coefficients(model), weights.sum(axis=0))
+    else:
+        require_plain(model, "the paper's theory")
+        fitted = _default_fit(model) if leg_distribution is None else leg_distribution
+        values = np.asarray(
+            fitted["leg_distribution"] if isinstance(fitted, xr.Dataset) else fitted
+        )
+        result = _with_density(model, theory.paper_coefficients(model, values), weights[0])
+        options = {"leg_distribution": values}
+    attrs = provenance(model, "predict", method=method, landing=landing, **options)
+    return result.assign_attrs(attrs, method=method)
+
+
+def _default_fit(model: Model) -> xr.Dataset:
+    from ..simulation import SamplingWarning, simulate
+
+    # Near balance legs bind as often as they let go, so the slower of the two sets the pace.
+    pace = model.cargo.legs * min(model.k_on[0].max(), model.k_off[0].max())
+    pace += sum(family.rate for family in model.steps)
+    with warnings.catch_warnings(action="ignore", category=SamplingWarning):
+        run = simulate(
+            model,
+            _FIT_CARGO,
+            seed=0,
+            landing="uniform",
+            max_time=_FIT_EVENTS / (pace or model.k_on[0].max() or 1),
+            leg_distribution=True,
+            progress=False,
+        )
+    return theory.fit_leg_distribution(run)
+
+
+def _with_density(model: Model, result: xr.Dataset, landing: np.ndarray) -> xr.Dataset:
+    steady = solvers.fokker_planck(result, landing=landing)
+    time = float(steady["mean_residence_time"])
+    outflow = steady["outflow"].values
+    beyond = outflow[outflow > 0] @ result["local_dwell_time"].values[outflow > 0]
+    result = result.assign(
+        density=steady["density"], mean_residence_time=time, mean_dwell_time=time + beyond
+    )
+    axes = model.substrate.axes
+    share = steady["density"].values * math.prod(axis.spacing for axis in axes)
+    suffixes = [""] if len(axes) == 1 else ["_x", "_y"]
+    for suffix, velocity in zip(suffixes, np.atleast_1d(model.velocity), strict=True):
+        speed = float((share * (result[f"drift{suffix}"].values - velocity)).sum())
+        result[f"mean_carried_distance{suffix}"] = speed * time if speed else 0.0
+    return result

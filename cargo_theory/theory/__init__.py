@@ -1,0 +1,5 @@
+"""The theory. It imports nothing from the simulator: each is the other's check."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
