@@ -26,7 +26,9 @@ from ..model.record import from_json
 Verdict = Literal["tracks", "does not track", "too close to call"]
 
 _FEWEST_VISITS = 100  # with fewer events, a site's error is itself unreliable
-_RESOLUTION = 0.1  # a site whose error is below this share of the net speed is always precise enough
+_RESOLUTION = (
+    0.1  # a site whose error is below this share of the net speed is always precise enough
+)
 
 
 @dataclass(frozen=True)
@@ -67,11 +69,7 @@ class Tracking:
 
     def __str__(self) -> str:
         error = f" ± {self.error:.2g}" if self.error else ""
-        held = (
-            ""
-            if self.fixed_point is None
-            else f"; fixed point at x = {self.fixed_point:.3g}"
-        )
+        held = "" if self.fixed_point is None else f"; fixed point at x = {self.fixed_point:.3g}"
         return (
             f"{self.verdict}: greatest speed {self.speed:.3g}{error} at x = {self.position:.3g}, "
             f"{self.required:.3g} needed{held}"
@@ -79,11 +77,7 @@ class Tracking:
 
 
 def tracking(
-    result: xr.Dataset,
-    *,
-    smooth: int | None = None,
-    sigmas: float = 3,
-    margin: float = 0.01,
+    result: xr.Dataset, *, smooth: int | None = None, sigmas: float = 3, margin: float | None = None
 ) -> Tracking:
     """Judge whether the cargo of a result holds its place against the net velocity.
 
@@ -97,7 +91,8 @@ def tracking(
         is 3 for a simulation that is not smoothed already, and otherwise 1.
     sigmas, margin
         It is too close to call when the speed is within `sigmas` standard errors of the speed
-        needed, or within the fraction `margin` of it.
+        needed, or within the fraction `margin` of it. The default margin is 1% for a simulation,
+        whose peak is lowered by pooling, and 3% for a theory, which is an approximation.
 
     Notes
     -----
@@ -107,10 +102,9 @@ def tracking(
     stretch that its cargo visited.
     """
     model = model_of(result)
-    sigmas, margin = (
-        checks.non_negative("sigmas", sigmas),
-        checks.non_negative("margin", margin),
-    )
+    if margin is None:
+        margin = 0.01 if "visits" in result else 0.03
+    sigmas, margin = checks.non_negative("sigmas", sigmas), checks.non_negative("margin", margin)
     velocity = float(np.atleast_1d(model.velocity)[0])
     if velocity == 0:
         raise ValueError(
@@ -129,11 +123,13 @@ def tracking(
 
     trusted = np.isfinite(speed) & np.isfinite(error) & curves.well_visited()
     if not trusted.any():
-        raise ValueError(
-            "no site was visited often enough to judge tracking; simulate more cargo, or for longer."
-        )
+        raise ValueError("no site was visited often enough to judge tracking; simulate more cargo.")
     trusted &= error <= max(_RESOLUTION * required, 3 * error[trusted].min())
-    best = int(np.argmax(np.where(trusted, speed - error, -np.inf)))
+    # Among hundreds of sites a noisy one may be four errors high by chance. So find the peak with
+    # five errors in hand, and let only sites about as precise as that one compete for it.
+    peak = np.argmax(np.where(trusted, speed - 5 * error, -np.inf))
+    rivals = trusted & (error <= 2 * error[peak])
+    best = int(np.argmax(np.where(rivals, speed - error, -np.inf)))
 
     excess = speed - required
     verdict: Verdict = "tracks" if excess[best] > 0 else "does not track"
@@ -147,9 +143,7 @@ def tracking(
         float(error[best]),
         required,
         float(curves.x[best]),
-        _upstream_zero(excess, best, flow, curves.x, curves.axis)
-        if excess[best] > 0
-        else None,
+        _upstream_zero(excess, best, flow, curves.x, curves.axis) if excess[best] > 0 else None,
         float(leg_speed[best]),
     )
 
@@ -157,9 +151,7 @@ def tracking(
 class _Curves:
     """A result's variables along x, pooled over y and over neighbours by the time spent there."""
 
-    def __init__(
-        self, result: xr.Dataset, model: Model, flow: int, smooth: int | None
-    ) -> None:
+    def __init__(self, result: xr.Dataset, model: Model, flow: int, smooth: int | None) -> None:
         self.result, self.axis = result, model.substrate.axes[0]
         self.x = result["x"].to_numpy()
         self.suffix = "_x" if model.substrate.ndim == 2 else ""
@@ -175,16 +167,12 @@ class _Curves:
         self.strips = self.axis.ends[flow > 0] == "edge"
         if self.strips:
             edge = self.axis.sites[-1 if flow > 0 else 0]
-            self.weight[
-                abs(self.x - edge) < self.axis.spacing * (self.shared // 2 + 0.5)
-            ] = 0
+            self.weight[abs(self.x - edge) < self.axis.spacing * (self.shared // 2 + 0.5)] = 0
 
     def _values(self, name: str) -> np.ndarray:
         """The variable with the axes (..., x, y); a 1D result has a y of length 1."""
         if name not in self.result or "x" not in self.result[name].dims:
-            raise ValueError(
-                f"the result has no {name!r} on x; pass one from simulate or predict."
-            )
+            raise ValueError(f"the result has no {name!r} on x; pass one from simulate or predict.")
         variable = self.result[name]
         if set(variable.dims) - {"x", "y", "resample"}:
             raise ValueError(
@@ -209,14 +197,10 @@ class _Curves:
         name += self.suffix
         mean = self._mean(self._values(name))
         if f"{name}_resampled" in self.result:
-            return mean, self._mean(self._values(f"{name}_resampled")).std(
-                axis=0, ddof=1
-            )
+            return mean, self._mean(self._values(f"{name}_resampled")).std(axis=0, ddof=1)
         if f"{name}_error" not in self.result:
             return mean, np.zeros_like(mean)
-        share = np.where(
-            self.weight > 0, self.weight * self._values(f"{name}_error"), 0.0
-        )
+        share = np.where(self.weight > 0, self.weight * self._values(f"{name}_error"), 0.0)
         # Sites that the simulator has already pooled share their data, and their errors.
         sharing = min(self.shared, self.smooth) * min(self.shared, share.shape[-1])
         return mean, np.sqrt(sharing * self._sum(share**2)) / self._total(self.weight)
@@ -241,6 +225,4 @@ def _upstream_zero(
     stop = int(np.argmax(values <= 0))
     distance = np.interp(0, values[[stop, stop - 1]], steps[[stop, stop - 1]])
     offset = x[start] - flow * distance * axis.spacing - axis.start
-    return float(
-        axis.start + (offset % (axis.size * axis.spacing) if axis.periodic else offset)
-    )
+    return float(axis.start + (offset % (axis.size * axis.spacing) if axis.periodic else offset))

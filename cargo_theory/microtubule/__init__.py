@@ -8,13 +8,7 @@ describe a shrinking end. Lengths are in nm and times in s.
 from .force import force
 from .models import eb_model, ndc80_model, near_tip, shrinking_model
 from .parameters import EBParameters, Measurement
-from .rates import (
-    conversion,
-    converted_rates,
-    eb_rates,
-    shell_conversion,
-    shell_thickness,
-)
+from .rates import conversion, converted_rates, eb_rates, shell_conversion, shell_thickness
 from .tubulin import tubulin_states
 
 __all__ = [

@@ -74,14 +74,10 @@ def eb_model(
         )
     p = replace(parameters, **overrides)
     cargo = Cargo(legs=legs, reach=checks.positive("width", width) / 2)
-    length = _length(
-        length, 2000 * max(1, p.growth_speed / TABLE_S1.growth_speed), width, spacing
-    )
+    length = _length(length, 2000 * max(1, p.growth_speed / TABLE_S1.growth_speed), width, spacing)
 
     def profile(name: str) -> Callable[..., NDArray[np.float64]]:
-        def rate(
-            x: NDArray[np.float64], *_around: NDArray[np.float64]
-        ) -> NDArray[np.float64]:
+        def rate(x: NDArray[np.float64], *_around: NDArray[np.float64]) -> NDArray[np.float64]:
             distances, index = np.unique(x, return_inverse=True)
             values = eb_rates(distances, q, p, corrected=corrected)[name].to_numpy()
             return values[index].reshape(np.shape(x))
@@ -91,11 +87,7 @@ def eb_model(
     k_on, k_off = profile("k_on"), profile("k_off")
     if protofilaments is None:
         line = Substrate(
-            k_on=k_on,
-            k_off=k_off,
-            extent=(0, length),
-            spacing=spacing,
-            boundary=("edge", "open"),
+            k_on=k_on, k_off=k_off, extent=(0, length), spacing=spacing, boundary=("edge", "open")
         )
         return Model(cargo, line, velocity=p.growth_speed)
     protofilaments = checks.whole("protofilaments", protofilaments, 3)
@@ -138,22 +130,13 @@ def shrinking_model(
     cargo = Cargo(legs=legs, reach=checks.positive("width", width) / 2)
     length = _length(length, 1000, width, spacing)
     substrate = Substrate(
-        k_on=k_on,
-        k_off=k_off,
-        extent=(0, length),
-        spacing=spacing,
-        boundary=("edge", "open"),
+        k_on=k_on, k_off=k_off, extent=(0, length), spacing=spacing, boundary=("edge", "open")
     )
     return Model(cargo, substrate, velocity=-checks.positive("speed", speed))
 
 
 def ndc80_model(
-    legs: int,
-    speed: float,
-    *,
-    width: float = 120,
-    k_on: float = 2.6,
-    k_off: float = 0.62,
+    legs: int, speed: float, *, width: float = 120, k_on: float = 2.6, k_off: float = 0.62
 ) -> Model:
     """Return a module of Ndc80 complexes at an end that shortens at `speed` nm/s.
 

@@ -12,12 +12,7 @@ _ROOSTALU = "Roostalu et al. 2020"
 _BUEY = "Buey et al. 2011"
 
 # Zero is meaningful for these: no EB in solution, no binding to the lattice, no hydrolysis.
-_MAY_VANISH = {
-    "concentration",
-    "lattice_binding",
-    "hydrolysis_rate",
-    "bound_hydrolysis_rate",
-}
+_MAY_VANISH = {"concentration", "lattice_binding", "hydrolysis_rate", "bound_hydrolysis_rate"}
 
 
 class Measurement(NamedTuple):
@@ -34,8 +29,7 @@ def _measured(
     value: float, symbol: str, unit: str, source: str, uncertainty: float | None = None
 ) -> Any:
     return field(
-        default=value,
-        metadata={"published": Measurement(symbol, value, uncertainty, unit, source)},
+        default=value, metadata={"published": Measurement(symbol, value, uncertainty, unit, source)}
     )
 
 
@@ -76,39 +70,27 @@ class EBParameters:
     tip_binding: float = _measured(
         6.5, r"k_\mathrm{on}^\mathrm{tip}", _PER_CONCENTRATION, _GOUVEIA, 0.5
     )
-    lattice_dwell_time: float = _measured(
-        0.16, r"\tau^\mathrm{lat}", "s", _GOUVEIA, 0.03
-    )
+    lattice_dwell_time: float = _measured(0.16, r"\tau^\mathrm{lat}", "s", _GOUVEIA, 0.03)
     lattice_binding: float = _measured(
         2.3, r"k_\mathrm{on}^\mathrm{lat}", _PER_CONCENTRATION, _GOUVEIA, 0.9
     )
     formation_rate: float = _measured(6.5, "k_f", "1/s", _MAURER)
     hydrolysis_rate: float = _measured(0.23, "k_h", "1/s", _MAURER, 0.01)
-    bound_hydrolysis_rate: float = _measured(
-        0.73, r"k_{\mathrm{EB}h}", "1/s", _MAURER, 0.01
-    )
+    bound_hydrolysis_rate: float = _measured(0.73, r"k_{\mathrm{EB}h}", "1/s", _MAURER, 0.01)
     concentration: float = _measured(50.0, r"[\mathrm{EB}]", "nM", _MAURER)
     growth_speed: float = _measured(57.0, r"v_\mathrm{MT}", "nm/s", _ROOSTALU)
     tip_length: float = _measured(220.0, r"L_\mathrm{tip}", "nm", _ROOSTALU)
     dimer_length: float = _measured(8.185, r"\Delta x", "nm", "Zhang et al. 2018")
-    microtubule_radius: float = _measured(
-        12.0, r"\rho_\mathrm{MT}", "nm", "Lodish et al. 2000"
-    )
+    microtubule_radius: float = _measured(12.0, r"\rho_\mathrm{MT}", "nm", "Lodish et al. 2000")
     bead_size: float = _measured(17.5, "L_b", "nm", "Rodríguez-García et al. 2020", 2.5)
     eb_radius: float = _measured(4.52, r"\rho_\mathrm{EB}", "nm", _BUEY)
     eb_length: float = _measured(13.6, r"\rho_\mathrm{EB}^\mathrm{max}", "nm", _BUEY)
-    eb_diffusivity: float = _measured(
-        74.1, r"D_\mathrm{aq}", "µm²/s", "Stokes-Einstein, 37 °C"
-    )
+    eb_diffusivity: float = _measured(74.1, r"D_\mathrm{aq}", "µm²/s", "Stokes-Einstein, 37 °C")
 
     def __post_init__(self) -> None:
         for entry in fields(self):
-            check = (
-                checks.non_negative if entry.name in _MAY_VANISH else checks.positive
-            )
-            object.__setattr__(
-                self, entry.name, check(entry.name, getattr(self, entry.name))
-            )
+            check = checks.non_negative if entry.name in _MAY_VANISH else checks.positive
+            object.__setattr__(self, entry.name, check(entry.name, getattr(self, entry.name)))
 
     def table(self) -> dict[str, Measurement]:
         """Return every parameter by name. An overridden one has no uncertainty or source."""
@@ -133,9 +115,7 @@ class EBParameters:
         """
         if not 0 < checks.finite("fraction", fraction) <= 1:
             raise ValueError(f"fraction must be above 0 and at most 1; got {fraction}.")
-        dwell_time = (
-            self.tip_dwell_time - (1 - fraction) * self.lattice_dwell_time
-        ) / fraction
+        dwell_time = (self.tip_dwell_time - (1 - fraction) * self.lattice_dwell_time) / fraction
         binding = (self.tip_binding - (1 - fraction) * self.lattice_binding) / fraction
         if min(dwell_time, binding) <= 0:
             raise ValueError(

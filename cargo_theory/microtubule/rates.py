@@ -29,9 +29,7 @@ _Q_LIMITS = (-35, 49)  # eighteen decades past either end of the paper's range
 def shell_conversion(thickness: float, parameters: EBParameters = TABLE_S1) -> float:
     """Return ψ of Eq. S30, in nM µm, for a shell of the given thickness in nm."""
     thickness = checks.positive("thickness", thickness)
-    area = (
-        pi * thickness * (thickness + 2 * parameters.microtubule_radius) / NM_PER_UM**2
-    )
+    area = pi * thickness * (thickness + 2 * parameters.microtubule_radius) / NM_PER_UM**2
     return 1 / (_PER_NANOMOLAR * area)
 
 
@@ -42,9 +40,7 @@ def conversion(q: float, parameters: EBParameters = TABLE_S1) -> float:
             f"q must lie between {_Q_LIMITS[0]} and {_Q_LIMITS[1]} (the paper uses 1 to 13); "
             f"got {q}."
         )
-    least = shell_conversion(
-        sqrt(2 * parameters.eb_diffusivity) * NM_PER_UM, parameters
-    )
+    least = shell_conversion(sqrt(2 * parameters.eb_diffusivity) * NM_PER_UM, parameters)
     greatest = shell_conversion(parameters.eb_radius, parameters)
     return float(least * (greatest / least) ** ((q - 1) / 12))
 
@@ -56,9 +52,7 @@ def shell_thickness(q: float, parameters: EBParameters = TABLE_S1) -> float:
     return excess / (sqrt(radius**2 + excess) + radius)
 
 
-def converted_rates(
-    q: ArrayLike = (1, 13), parameters: EBParameters = TABLE_S1
-) -> xr.Dataset:
+def converted_rates(q: ArrayLike = (1, 13), parameters: EBParameters = TABLE_S1) -> xr.Dataset:
     """Return the rates of one leg on each kind of tubulin. The defaults give Table S2.
 
     Returns
@@ -75,10 +69,7 @@ def converted_rates(
         rows = table[f"tip_{quantity}"], table[f"lattice_{quantity}"]
         return np.array([(row.value, row.uncertainty) for row in rows], dtype=float).T
 
-    (binding, binding_error), (dwell, dwell_error) = (
-        column("binding"),
-        column("dwell_time"),
-    )
+    (binding, binding_error), (dwell, dwell_error) = (column("binding"), column("dwell_time"))
     return xr.Dataset(
         {
             "k_on": (("tubulin", "q"), np.outer(binding, psi)),
@@ -91,11 +82,7 @@ def converted_rates(
 
 
 def eb_rates(
-    x: ArrayLike,
-    q: float = 6,
-    parameters: EBParameters = TABLE_S1,
-    *,
-    corrected: bool = False,
+    x: ArrayLike, q: float = 6, parameters: EBParameters = TABLE_S1, *, corrected: bool = False
 ) -> xr.Dataset:
     """Return the binding and unbinding rates of one EB leg behind the tip (Eq. S31).
 
@@ -124,9 +111,7 @@ def eb_rates(
     share_old = old / sites.where(sites > 0, 1)
     return xr.Dataset(
         {
-            "k_on": conversion(q, p)
-            * (p.tip_binding * young + p.lattice_binding * old),
-            "k_off": (1 - share_old) / p.tip_dwell_time
-            + share_old / p.lattice_dwell_time,
+            "k_on": conversion(q, p) * (p.tip_binding * young + p.lattice_binding * old),
+            "k_off": (1 - share_old) / p.tip_dwell_time + share_old / p.lattice_dwell_time,
         }
     )

@@ -58,6 +58,5 @@ def tubulin_states(x: ArrayLike, parameters: EBParameters = TABLE_S1) -> xr.Data
     states = {"A": a, "B": b, "BE": be, "C": free, "CE": affinity * free}
     dims = ("x",) * x.ndim
     return xr.Dataset(
-        {name: (dims, value) for name, value in states.items()},
-        {"x": (dims, x, {"units": "nm"})},
+        {name: (dims, value) for name, value in states.items()}, {"x": (dims, x, {"units": "nm"})}
     )

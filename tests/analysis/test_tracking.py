@@ -19,29 +19,19 @@ def sine_result(amplitude, velocity, error=None, phase=0.0):
 
 
 @pytest.mark.parametrize("phase", [0, np.pi / 2 + 0.2 * np.pi])
-@pytest.mark.parametrize(
-    ("velocity", "peak", "rest"), [(1, 1.5, 7 / 6), (-1, 0.5, 5 / 6)]
-)
+@pytest.mark.parametrize(("velocity", "peak", "rest"), [(1, 1.5, 7 / 6), (-1, 0.5, 5 / 6)])
 def test_a_sine_has_its_exact_speed_and_stable_point(velocity, peak, rest, phase):
     found = ct.tracking(sine_result(2, velocity, phase=phase))
     assert found and found.tracks is True
     assert (found.speed, found.error) == pytest.approx((2, 0))
     assert found.position == pytest.approx((peak * np.pi + phase) % (2 * np.pi))
-    assert found.fixed_point == pytest.approx(
-        (rest * np.pi + phase) % (2 * np.pi), abs=1e-3
-    )
+    assert found.fixed_point == pytest.approx((rest * np.pi + phase) % (2 * np.pi), abs=1e-3)
 
 
 @pytest.mark.parametrize("unit", [1, 1e-9])
 @pytest.mark.parametrize(
     ("amplitude", "error", "tracks"),
-    [
-        (0.9, 0.01, False),
-        (0.9, 0.1, None),
-        (1.1, 0.1, None),
-        (1.1, 0.01, True),
-        (1.005, 0, None),
-    ],
+    [(0.9, 0.01, False), (0.9, 0.1, None), (1.1, 0.1, None), (1.1, 0.01, True), (1.005, 0, None)],
 )
 def test_the_verdict_weighs_the_error(amplitude, error, tracks, unit):
     found = ct.tracking(sine_result(amplitude * unit, unit, error * unit))
@@ -56,6 +46,17 @@ def test_a_spike_at_sparsely_visited_sites_is_ignored():
     assert ct.tracking(result).tracks
     result.visits[48:53] = 5
     assert ct.tracking(result).tracks is False
+
+
+def test_a_chance_excess_at_noisy_sites_is_not_the_peak():
+    result = sine_result(0.1, 1, error=0.005)
+    result.drift_legs[48:53], result.drift_legs_error[48:53] = -0.35, 0.15
+    assert ct.tracking(result).speed == pytest.approx(0.1, rel=1e-3)
+
+
+def test_a_theory_has_a_wider_margin_than_a_precise_simulation():
+    assert ct.tracking(sine_result(1.02, 1)).tracks is None
+    assert ct.tracking(sine_result(1.02, 1, error=1e-3)).tracks is True
 
 
 def test_questions_without_an_answer_are_refused():

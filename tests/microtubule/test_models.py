@@ -10,9 +10,7 @@ def test_eb_model_holds_the_comet():
     assert (model.velocity, model.cargo.reach, substrate.spacing) == (57, 80, 8)
     assert substrate.boundary == ("edge", "open")
     assert substrate.k_on.max() == pytest.approx(float(mt.eb_rates(32).k_on))
-    assert (substrate.k_on[-1], substrate.k_off[-1]) == pytest.approx(
-        (2.75, 6.25), abs=0.005
-    )
+    assert (substrate.k_on[-1], substrate.k_off[-1]) == pytest.approx((2.75, 6.25), abs=0.005)
 
 
 def test_a_faster_end_has_a_longer_comet():
@@ -22,9 +20,7 @@ def test_a_faster_end_has_a_longer_comet():
 
 
 def test_each_protofilament_carries_the_1d_comet():
-    line, cylinder = (
-        mt.eb_model(4, 96, protofilaments=n).substrate for n in (None, 13)
-    )
+    line, cylinder = (mt.eb_model(4, 96, protofilaments=n).substrate for n in (None, 13))
     assert cylinder.boundary[1] == "cylinder"
     assert cylinder.spacing[1] == pytest.approx(2 * np.pi * 12 / 13)
     np.testing.assert_array_equal(cylinder.k_on, np.tile(line.k_on[:, None], 13))
@@ -48,8 +44,7 @@ def test_tubulin_flows_into_a_shrinking_end():
 
 
 @pytest.mark.parametrize(
-    "bad",
-    [{"legs": 2.5}, {"width": -1}, {"protofilaments": 2}, {"sped": 3}, {"spacing": 0}],
+    "bad", [{"legs": 2.5}, {"width": -1}, {"protofilaments": 2}, {"sped": 3}, {"spacing": 0}]
 )
 def test_bad_input_is_named(bad):
     with pytest.raises((TypeError, ValueError), match=next(iter(bad))):

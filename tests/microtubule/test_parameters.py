@@ -7,9 +7,7 @@ from cargo_theory.microtubule import EBParameters, force
 
 def test_correction_gives_the_values_of_the_text():
     corrected = EBParameters().corrected()
-    assert (corrected.tip_dwell_time, corrected.tip_binding) == pytest.approx(
-        (0.52, 10.7)
-    )
+    assert (corrected.tip_dwell_time, corrected.tip_binding) == pytest.approx((0.52, 10.7))
     assert EBParameters().corrected(1) == EBParameters()
 
 

@@ -12,9 +12,7 @@ def test_conversion_spans_the_published_range_in_equal_ratios():
 
 def test_thickness_inverts_the_conversion():
     assert mt.shell_thickness(13) == pytest.approx(4.52)
-    assert mt.shell_conversion(mt.shell_thickness(6.3)) == pytest.approx(
-        mt.conversion(6.3)
-    )
+    assert mt.shell_conversion(mt.shell_thickness(6.3)) == pytest.approx(mt.conversion(6.3))
     assert mt.shell_thickness(6) ** 2 / 74.1e6 == pytest.approx(0.0058, abs=5e-5)
 
 

@@ -8,8 +8,7 @@ X = np.linspace(0, 1500, 61)
 
 
 @pytest.mark.parametrize(
-    "overrides",
-    [{}, {"growth_speed": 200, "concentration": 400}, {"hydrolysis_rate": 0}],
+    "overrides", [{}, {"growth_speed": 200, "concentration": 400}, {"hydrolysis_rate": 0}]
 )
 def test_states_solve_equation_s28(overrides):
     p = EBParameters(**overrides)
@@ -21,9 +20,7 @@ def test_states_solve_equation_s28(overrides):
         change = [-formed, formed - bound - p.hydrolysis_rate * b, bound - 0.73 * be]
         return np.divide(change, p.growth_speed)
 
-    expected = solve_ivp(
-        slope, X[[0, -1]], [1, 0, 0], t_eval=X, rtol=1e-10, atol=1e-12
-    ).y
+    expected = solve_ivp(slope, X[[0, -1]], [1, 0, 0], t_eval=X, rtol=1e-10, atol=1e-12).y
     states = tubulin_states(X, p)
     np.testing.assert_allclose(states[["A", "B", "BE"]].to_array(), expected, atol=1e-8)
     np.testing.assert_allclose(states.to_array().sum("variable"), 1)
