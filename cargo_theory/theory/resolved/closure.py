@@ -20,12 +20,18 @@ TINY = 1e-12  # of a probability, or of a variance in sites squared
 
 
 @inline
+def real(index: int) -> float:
+    """An index as a float, by way of 32 bits: processors convert those several at a time."""
+    return float(np.int32(index))
+
+
+@inline
 def moments(p: np.ndarray) -> tuple[float, float, float]:
     """The sum of `p`, and the mean and variance of its index."""
     total = first = second = 0.0
     middle = len(p) // 2
     for w in range(len(p)):
-        y = float(w - middle)
+        y = real(w - middle)
         total += p[w]
         first += p[w] * y
         second += p[w] * y * y
@@ -41,20 +47,23 @@ def legs_of_state(g: States, state: int, shared: np.ndarray, p: np.ndarray) -> N
     start = max(g.low - site, r - (n - 1) * (g.high - site)) + g.span
     stop = min(g.high - site, r - (n - 1) * (g.low - site)) + g.span
     for w in range(len(p)):
-        p[w] = shared[w] if start <= w <= stop else 0.0
+        p[w] = shared[w]
+    p[: max(start, 0)] = 0.0
+    p[stop + 1 :] = 0.0
     centre = r / n + g.span
     below = math.floor(centre)
-    p[below] += 1e-6 * (1 + below - centre) if n > 2 else TINY * (1 + below - centre)
-    p[below + 1] += 1e-6 * (centre - below) if n > 2 else TINY * (centre - below)
+    seed = 1e-6 if n > 2 else TINY  # legs on both sides of the centre, so that a tilt exists
+    p[below] += seed * (1 + below - centre)
+    p[below + 1] += seed * (centre - below)
     for _ in range(len(p)):
         total, mean, variance = moments(p)
         slope, scale, negative = (centre - mean) / variance, 1 / total, 0
         if abs(centre - mean) < 10 * TINY:
             slope = 0.0
         for w in range(len(p)):
-            value = p[w] * scale * (1 + slope * (w - mean))
+            value = p[w] * scale * (1 + slope * (real(w) - mean))
             negative += value < 0
-            p[w] = max(value, 0.0)
+            p[w] = value if value > 0 else 0.0
         if not negative:
             break
 
@@ -69,4 +78,4 @@ def carry(
         source, target = p[start:stop], into[start - shift : stop - shift]
         base = mass + slope * (start - mean)
         for w in range(len(source)):
-            target[w] += source[w] * (base + slope * w)
+            target[w] += source[w] * (base + slope * real(w))

@@ -51,7 +51,7 @@ class MasterEquation:
         self.leaving = np.zeros((len(g.n), 5))
         self.exits = np.zeros(len(g.n))
         self._down = np.zeros((len(self.legs), width + np.diff(g.members).max()))
-        self._scratch = np.zeros((2, self._down.shape[1]))
+        self._scratch = np.zeros((g.legs + 1, self._down.shape[1]))
         self._arriving = np.zeros_like(self.legs)
         self._rates = np.zeros((3, np.diff(g.first_bin).max(), width))
         self._flux = np.zeros((g.cells, 2 * g.band + 1))
@@ -138,7 +138,8 @@ def iterate(equation: MasterEquation, tolerance: float, rounds: int) -> tuple[in
             weights = np.linalg.solve(gram + 1e-8 * np.diag(gram.diagonal()), np.ones(used))
             weights /= weights.sum()
             equation.time = time * np.exp(np.clip(weights @ logs[:used] - log, -2, 2))
-            mixed = np.maximum(weights @ legs[:used], 0).reshape(equation.legs.shape)
-            equation.legs = mixed / mixed.sum(axis=1, keepdims=True)
+            np.dot(weights, legs[:used], out=equation.legs.ravel())
+            np.maximum(equation.legs, 0, out=equation.legs)
+            equation.legs /= (equation.legs @ np.ones(len(offsets)))[:, None]
     equation.survey()
     return count, change

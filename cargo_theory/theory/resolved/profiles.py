@@ -24,7 +24,7 @@ _STRAYS = 1e-3  # the share of legs at the limit of the span that calls for a wi
 
 
 def resolve(
-    model: Model, landing: Landing = "k_on", *, tolerance: float = 1e-4, max_iterations: int = 500
+    model: Model, landing: Landing = "k_on", *, tolerance: float = 3e-4, max_iterations: int = 500
 ) -> xr.Dataset:
     """Predict a 1D cargo's steady behaviour from its master equation, with no simulation.
 

@@ -24,6 +24,7 @@ class States(NamedTuple):
     sites: int  # with ghosts
     ghosts: int  # at each end
     span: int  # a leg's offset from its bin's site runs from -span to span + 1
+    reach: int  # of the binding window
     low: int  # the sites past which there is an edge
     high: int
     first: np.ndarray
@@ -77,8 +78,8 @@ def build_states(model: Model, span: int) -> States:
             f"{longest:,} sites; use a larger spacing, a shorter extent or method='local'."
         )
 
-    reach = 2 * (span + legs) + 2
-    t = np.r_[0:reach, -reach:0]
+    furthest = 2 * (span + legs) + 2
+    t = np.r_[0:furthest, -furthest:0]
     shift, origin = np.zeros((legs + 1, len(t)), np.int64), np.zeros(legs + 1, np.int64)
     first_bin, columns = np.zeros(legs + 2, np.int64), []
     for n in range(1, legs + 1):
@@ -112,6 +113,7 @@ def build_states(model: Model, span: int) -> States:
         sites,
         ghosts,
         span,
+        len(window) // 2,
         low,
         high,
         sites * np.arange(legs + 2) * np.arange(-1, legs + 1) // 2,

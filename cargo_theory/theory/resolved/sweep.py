@@ -9,12 +9,13 @@ import numpy as np
 
 from ...compiled import jit
 from ...compiled.compiler import inline
-from .closure import carry, legs_of_state, moments
+from .closure import carry, legs_of_state, moments, real
 from .states import States
 from .steps import Steps
 
 # The columns of `leaving`, per state.
 RATE, JUMP, SQUARE, LOWER_EDGE, UPPER_EDGE = range(5)
+U = np.uint64  # an unsigned index spares numba the test for a negative one
 _FAST = {"fastmath": {"reassoc", "contract", "nsz"}, "_nrt": False}
 
 
@@ -27,10 +28,10 @@ def _state(g: States, n: int, site: int, total: int) -> int:
 
 @inline
 def _book(g: States, flux: np.ndarray, loss: np.ndarray, cell: int, to: int, flow: float) -> None:
-    if g.cell[to] < 0:
+    if g.cell[U(to)] < 0:
         loss[cell] += flow
     else:
-        flux[cell, g.band + g.cell[to] - cell] += flow
+        flux[U(cell), U(g.band + g.cell[U(to)] - cell)] += flow
 
 
 def _survey(
@@ -71,8 +72,8 @@ def _survey(
                 rate = n * p[w] * k_off[w]
                 into[w] += weight * rate
                 total += rate
-                first += rate * (centre - w)
-                second += rate * (centre - w) * (centre - w)
+                first += rate * (centre - real(w))
+                second += rate * (centre - real(w)) * (centre - real(w))
             leaving[state, RATE] = total
             leaving[state, JUMP], leaving[state, SQUARE] = first / (n - 1), second / (n - 1) ** 2
             for column, edge in ((LOWER_EDGE, g.low), (UPPER_EDGE, g.high)):
@@ -119,13 +120,13 @@ def _fall(
         to = _state(g, n, site, top)
         for w in range(used):
             flow, shift = scale[b] * down[b, w], g.shift[n, top - w]
-            inflow[to] += flow
+            inflow[U(to)] += flow
             mass += flow * n
             pull += flow * (top - w + n * (g.span - mean))
             after = to - 1 if to > g.first[n] else g.first[n + 1] - 1
-            if w == used - 1 or g.bin[after] != g.bin[to] or g.shift[n, top - w - 1] != shift:
+            if w == used - 1 or g.bin[U(after)] != g.bin[U(to)] or g.shift[n, top - w - 1] != shift:
                 if mass > 0 and n > 1:
-                    carry(legs[b], arriving[g.bin[to]], shift, mean, mass, pull / variance)
+                    carry(legs[b], arriving[g.bin[U(to)]], shift, mean, mass, pull / variance)
                 mass = pull = 0.0
             to = after
 
@@ -134,7 +135,7 @@ def _fall(
         to, flow, size = steps.target[i], time[source] * steps.rate[i], steps.size[i]
         if steps.chained[i] or to < 0 or flow == 0:
             continue
-        inflow[to] += flow
+        inflow[U(to)] += flow
         for w in range(width):
             stays = g.low <= g.site[source] + w - g.span + size <= g.high
             p[w] = legs[g.bin[source], w] * stays
@@ -142,7 +143,7 @@ def _fall(
         if total > 0:
             shift, mass = steps.shift[i] - size, flow * g.n[to] / total
             centre = shift + g.r[to] / g.n[to] + g.span
-            carry(p, arriving[g.bin[to]], shift, mean, mass, mass * (centre - mean) / variance)
+            carry(p, arriving[g.bin[U(to)]], shift, mean, mass, mass * (centre - mean) / variance)
 
 
 def _chain(x: np.ndarray, out: np.ndarray, left: np.ndarray, right: np.ndarray) -> None:
@@ -153,7 +154,7 @@ def _chain(x: np.ndarray, out: np.ndarray, left: np.ndarray, right: np.ndarray) 
                 out[i, j] -= right[i - 1, j] * out[i - 1, j] * left[i, j]
                 x[i, j] += right[i - 1, j] * x[i - 1, j]
         for j in range(x.shape[1]):
-            out[i, j] = 1 / out[i, j]
+            out[i, j] = 1 / out[i, j] if out[i, j] > 0 else 0.0  # 0: no leg can be there
             x[i, j] *= out[i, j]
     for i in range(len(x) - 2, -1, -1):
         for j in range(x.shape[1]):
@@ -184,11 +185,11 @@ def _leg_rates(
         k_off, usual, slope, out = g.k_off[site], 0.0, 0.0, out / weight
         for w in range(width):
             usual += p[w] * k_off[w] * (n - 1)
-            slope += p[w] * k_off[w] * (w - mean)
+            slope += p[w] * k_off[w] * (real(w) - mean)
         slope /= variance
         mirror = g.r[start] + 2 * g.span
         for w in range(width):
-            rates[0, row, w] = out + k_off[w] + max(usual - slope * (w - mean), 0.01 * usual)
+            rates[0, row, w] = out + k_off[w] + max(usual - slope * (real(w) - mean), 0.01 * usual)
         if n == 2:
             for w in range(mirror + 1):
                 rates[0, row, w] = out + k_off[w] + k_off[mirror - w]
@@ -218,7 +219,7 @@ def _settle(g: States, n: int, arriving: np.ndarray, legs: np.ndarray) -> None:
         for w in range(width):
             p[w] = max(p[w], 0.0)
             total += p[w]
-        if total > 1e-300:
+        if not total < 1e-300:
             scale = 1 / total
             for w in range(width):
                 legs[b, w] = p[w] * scale
@@ -234,38 +235,36 @@ def _bind(
     scratch: np.ndarray,
 ) -> None:
     """Add what binding brings from `n` legs to n + 1. This is exact."""
-    width, flows, pulls = legs.shape[1], scratch[0], scratch[1]
+    width, flows, skip = legs.shape[1], scratch, g.span - g.reach
     for b in range(g.first_bin[n], g.first_bin[n + 1]):
         start, stop = g.members[b], g.members[b + 1]
         site, bottom, used = g.site[start], g.r[start] - g.span, width + stop - start - 1
         _, mean, variance = moments(legs[b])
-        flows[:used] = 0.0
-        pulls[:used] = 0.0
         for state in range(start, stop):
             weight, rates = time[state] * (g.legs - n), g.binding[g.window[state]]
-            if weight == 0:
-                continue
-            lean = g.r[state] + n * (g.span - mean)
             for w in range(width):
-                if rates[w] > 0:
-                    flow, k = weight * rates[w], w + state - start
-                    flows[k] += flow
-                    pulls[k] += flow * lean
-                    offset = w - g.shift[n + 1, bottom + k]
-                    if 0 <= offset < width:
-                        arriving[g.bin[_state(g, n + 1, site, bottom + k)], offset] += flow
-        to, mass, pull = _state(g, n + 1, site, bottom), 0.0, 0.0
-        for k in range(used):
-            inflow[to] += flows[k]
-            mass, pull, shift = mass + n * flows[k], pull + pulls[k], g.shift[n + 1, bottom + k]
+                flows[state - start, w] = weight * rates[w]
+        # Gather by target, so that each is looked up once. Member i gets there by offset k - i.
+        to, mass, pull = _state(g, n + 1, site, bottom + skip), 0.0, 0.0
+        lean, last = g.r[start] + n * (g.span - mean), used - 1 - skip
+        for k in range(skip, last + 1):
+            shift, into, total = g.shift[n + 1, bottom + k], arriving[g.bin[U(to)]], 0.0
+            for i in range(max(0, k - width + 1), min(stop - start, k + 1)):
+                flow = flows[U(i), U(k - i)]
+                total += flow
+                pull += flow * (lean + i)
+                if 0 <= k - i - shift < width:
+                    into[U(k - i - shift)] += flow
+            inflow[U(to)] += total
+            mass += n * total
             after = to + 1 if to + 1 < g.first[n + 2] else g.first[n + 1]
             if (
-                k == used - 1
-                or g.bin[after] != g.bin[to]
+                k == last
+                or g.bin[U(after)] != g.bin[U(to)]
                 or g.shift[n + 1, bottom + k + 1] != shift
             ):
                 if mass > 0:
-                    carry(legs[b], arriving[g.bin[to]], shift, mean, mass, pull / variance)
+                    carry(legs[b], into, shift, mean, mass, pull / variance)
                 mass = pull = 0.0
             to = after
 
