@@ -157,6 +157,8 @@ class Run:
             raise Interrupted
         events = sum(batch.events for batch in self.batches)
         finished = sum(batch.finished for batch in self.batches)
+        if not events:
+            bar.unpause()  # compiling is not a long run
         bar.set_postfix_str(f"{events:.2g} events", refresh=False)
         bar.update(finished - bar.n)
         expected = events / (finished + 1) * self.n_cargo
