@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .. import solvers, theory
+from .. import theory
 from ..model import Landing, Model, landing_weights
 from ..model.record import provenance
 from ..model.system import checked_model
@@ -93,7 +93,9 @@ def _default_fit(model: Model) -> xr.Dataset:
 
 
 def _with_density(model: Model, result: xr.Dataset, landing: np.ndarray) -> xr.Dataset:
-    steady = solvers.fokker_planck(result, landing=landing)
+    from ..solvers import fokker_planck  # the default method does without it
+
+    steady = fokker_planck(result, landing=landing)
     time = float(steady["mean_residence_time"])
     outflow = steady["outflow"].values
     beyond = outflow[outflow > 0] @ result["local_dwell_time"].values[outflow > 0]
