@@ -124,3 +124,15 @@ def test_stripping_counts_and_a_mirror_changes_nothing(speed, tracks):
     assert abs(left.speed - right.speed) < 4 * np.hypot(left.error, right.error)
     if tracks:
         assert left.fixed_point == pytest.approx(-right.fixed_point, abs=4)
+
+
+def test_theory_and_simulation_agree_on_where_the_cargo_is_held():
+    run = eb_run(10, 192, 20_000)
+    model = ct.model_of(run)
+    theory = ct.predict(model, method="resolved", landing=ct.microtubule.near_tip(model))
+    predicted, simulated = ct.tracking(theory), ct.tracking(run)
+    assert predicted.tracks and predicted.error == 0
+    assert abs(predicted.speed - simulated.speed) < 0.03 * predicted.speed + 3 * simulated.error
+    assert predicted.fixed_point == pytest.approx(simulated.fixed_point, abs=4)
+    (stable,) = (point.position for point in ct.fixed_points(theory) if point.stable)
+    assert predicted.fixed_point == pytest.approx(stable, abs=1)
