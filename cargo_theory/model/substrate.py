@@ -69,12 +69,64 @@ class Substrate:
 
     @classmethod
     def from_table(
-        cls, path: str | PathLike[str], *, spacing: float, boundary: Any = "edge", **options: Any
+        cls,
+        path: str | PathLike[str],
+        *,
+        spacing: float,
+        boundary: str | Sequence[str] = "edge",
+        x: str = "x",
+        k_on: str | float = "k_on",
+        k_off: str | float = "k_off",
+        extent: tuple[float, float] | None = None,
+        length_unit: str | None = None,
+        peak_k_on: float | None = None,
+        background: float = 0.0,
+        max_gap: float | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+        sheet: str | None = None,
     ) -> "Substrate":
-        """Read the rates from a CSV, TSV or xlsx table."""
+        """Read a line's rates from a CSV, TSV or xlsx table, and interpolate them linearly.
+
+        Parameters
+        ----------
+        path : str or path
+        spacing, boundary
+            As for `Substrate`.
+        x, k_on, k_off : str
+            The columns' headings; case, punctuation and units do not matter. A number in place of
+            a rate's heading is a constant rate.
+        extent : pair, optional
+            By default, all of the table. A period ends at the last row if its rates repeat the
+            first row's, and otherwise one step later.
+        length_unit : str, optional
+            Convert x from the unit in its heading to this one, such as ``"nm"``. Otherwise the
+            table's own unit holds, for `spacing` too. Rates are never converted.
+        peak_k_on, background : float, optional
+            Read a line scan, as ImageJ saves it: `k_on` is in proportion to the grey value above
+            `background` (zero below it), and is `peak_k_on` at the brightest row.
+        max_gap : float, optional
+            The widest step in x to interpolate across. By default, in evenly spaced rows, five
+            steps or one `spacing`, whichever is wider; uneven rows have no limit.
+        decimal : {".", ","}, optional
+            The decimal mark, where the table leaves it in doubt.
+        encoding : str, optional
+            By default UTF-8, UTF-16 or Windows-1252, as the file shows.
+        sheet : str, optional
+            Which sheet to read, if several hold such a table.
+
+        Raises
+        ------
+        ValueError
+            With the file, row and cause, if the table is wrong or ambiguous.
+        """
         from .tables import read_substrate
 
-        return read_substrate(path, spacing=spacing, boundary=boundary, **options)
+        return read_substrate(
+            path, spacing=spacing, boundary=boundary, x=x, k_on=k_on, k_off=k_off, extent=extent,
+            length_unit=length_unit, peak_k_on=peak_k_on, background=background, max_gap=max_gap,
+            decimal=decimal, encoding=encoding, sheet=sheet,
+        )  # fmt: skip
 
     @property
     def ndim(self) -> int:

@@ -1,0 +1,182 @@
+"""Check that a table describes a profile, and interpolate it onto the lattice."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ..axis import Axis
+from ..substrate import Substrate
+from .cells import readings
+from .columns import Table, read_columns
+from .headings import LENGTHS, RATES, split, unit_of
+
+_USUAL_NAMES = {
+    "x": ("x", "distance", "position"),
+    "k_on": ("k_on", "k1"),
+    "k_off": ("k_off", "k2"),
+}
+_LINE_SCAN_NAMES = ("Gray_Value", "intensity", "Y", "k_on")
+_HOLE = 5  # in evenly spaced rows, a step this many times the usual one means lost rows
+
+
+def read_substrate(
+    path: str | os.PathLike[str],
+    *,
+    spacing: float,
+    boundary: Any = "edge",
+    x: str = "x",
+    k_on: str | float = "k_on",
+    k_off: str | float = "k_off",
+    extent: tuple[float, float] | None = None,
+    length_unit: str | None = None,
+    peak_k_on: float | None = None,
+    background: float = 0.0,
+    max_gap: float | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Substrate:
+    """The work of `Substrate.from_table`, which describes the arguments."""
+    spacing = checks.positive("spacing", spacing)
+    if decimal not in (None, ".", ","):
+        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}.")
+    if not isinstance(x, str):
+        raise TypeError(f"x must be the heading of a column, not {x!r}.")
+    given = {"x": x, "k_on": k_on, "k_off": k_off}
+    rates: dict[str, Any] = {
+        role: checks.non_negative(role, v) for role, v in given.items() if not isinstance(v, str)
+    }
+    wanted: dict[str, tuple[str, ...]] = {
+        role: _USUAL_NAMES[role] if v == role else (v,)
+        for role, v in given.items()
+        if isinstance(v, str)
+    }
+    if peak_k_on is not None and "k_on" in rates:
+        raise ValueError("peak_k_on scales a column, so k_on cannot be a constant too.")
+    if peak_k_on is not None and k_on == "k_on":
+        wanted["k_on"] = _LINE_SCAN_NAMES
+    if peak_k_on is None and background != 0:
+        raise ValueError("background belongs to a line scan; give peak_k_on too.")
+
+    source = Path(path).expanduser()
+    table = read_columns(str(source), readings(source, sheet, encoding), wanted, decimal)
+    if peak_k_on is not None:
+        _scale_scan(table, peak_k_on, background)
+    _check_rates(table)
+    positions = table.values.pop("x") * _length_factor(table, length_unit)
+    _check_positions(table, positions, spacing, max_gap)
+    order = np.argsort(positions)
+    positions, columns = positions[order], {role: v[order] for role, v in table.values.items()}
+
+    span = positions[-1] - positions[0]
+    if spacing > span * (1 + 1e-9):
+        raise ValueError(
+            f"{table.name}: {table.headings['x']} spans only {span:g}, less than the spacing "
+            f"{spacing:g}; give the spacing in the table's unit, or pass length_unit."
+        )
+    periodic = Axis.build((0, 1), 1, boundary).periodic
+    if extent is None:
+        stop = _period_end(table, positions, columns) if periodic else positions[-1]
+        extent = (float(positions[0]), float(stop))
+    axis = Axis.build(extent, spacing, boundary)
+    slack = np.diff(positions).max() * periodic + 1e-9 * span
+    if axis.start < positions[0] - slack or axis.stop > positions[-1] + slack:
+        raise ValueError(
+            f"{table.name} covers {positions[0]:g} to {positions[-1]:g}, but extent is {extent}; "
+            "rates are not extrapolated, so choose an extent within the table."
+        )
+    period = axis.stop - axis.start if periodic and axis.stop > positions[-1] else None
+    for role, values in columns.items():
+        rates[role] = np.interp(axis.sites, positions, values, period=period)
+    return Substrate(rates["k_on"], rates["k_off"], extent, spacing, boundary)
+
+
+def _scale_scan(table: Table, peak: float, background: float) -> None:
+    signal = table.values["k_on"] - checks.finite("background", background)
+    if signal.max() <= 0:
+        raise ValueError(f"{table.name}: nothing is above the background {background:g}; lower it.")
+    # Noise takes the dark parts of a scan below the background.
+    table.values["k_on"] = checks.positive("peak_k_on", peak) * signal.clip(0) / signal.max()
+    table.headings["k_on"], table.units["k_on"] = "k_on", ""
+
+
+def _check_rates(table: Table) -> None:
+    units = {role: unit for role, unit in table.units.items() if role != "x" and unit}
+    if split(table.headings.get("k_on", ""))[0] == "grayvalue":
+        raise table.error(table.header_row, "grey values are not rates; scale them with peak_k_on.")
+    if len(set(units.values())) > 1:
+        raise table.error(
+            table.header_row,
+            f"mixed units: k_on is in {units['k_on']} but k_off in {units['k_off']}; convert one.",
+        )
+    for role, values in table.values.items():
+        unit = units.get(role, "")
+        if unit in LENGTHS or (unit not in RATES and any(f"{p}m" in unit for p in "μun/")):
+            raise table.error(
+                table.header_row,
+                f"{table.headings[role]!r} is not a rate per unit time; convert it (multiply a "
+                "second-order rate by the concentration).",
+            )
+        if role != "x" and values.min() < 0:
+            first = int(np.argmax(values < 0))
+            raise table.error(
+                table.rows[first], f"{role} is {values[first]:g}, but a rate cannot be negative."
+            )
+
+
+def _length_factor(table: Table, length_unit: str | None) -> float:
+    if length_unit is None:
+        return 1.0
+    if not isinstance(length_unit, str) or unit_of(length_unit) not in LENGTHS:
+        raise ValueError(f"length_unit must be one of {list(LENGTHS)}, not {length_unit!r}.")
+    if table.units["x"] not in LENGTHS:
+        raise table.error(
+            table.header_row,
+            f"{table.headings['x']!r} gives no unit that converts to {length_unit}; add one, as in "
+            "'x (nm)', or leave out length_unit and work in the table's own unit.",
+        )
+    return LENGTHS[table.units["x"]] / LENGTHS[unit_of(length_unit)]
+
+
+def _check_positions(table: Table, x: np.ndarray, spacing: float, max_gap: float | None) -> None:
+    seen: dict[float, int] = {}
+    for row, value in zip(table.rows, x.tolist(), strict=True):
+        if seen.setdefault(value, row) != row:
+            raise table.error(row, f"x = {value:g} is repeated from row {seen[value]}; keep one.")
+    steps = np.diff(x)
+    if (back := np.sign(steps) != np.sign(steps[0])).any():
+        i = int(back.argmax())
+        raise table.error(
+            table.rows[i + 1], f"x turns back from {x[i]:g} to {x[i + 1]:g}; mend it, or sort by x."
+        )
+    steps, usual = abs(steps), np.median(abs(steps))
+    if max_gap is not None:
+        widest = checks.positive("max_gap", max_gap)
+    else:
+        even = np.mean(abs(steps / usual - 1) < 0.05) >= 0.9
+        widest = max(_HOLE * usual, spacing) if even else np.inf
+    if steps[i := int(steps.argmax())] > widest * (1 + 1e-9):
+        raise table.error(
+            table.rows[i + 1],
+            f"there is a gap in x from {x[i]:g} to {x[i + 1]:g}; fill it, or pass a max_gap of at "
+            f"least {steps[i]:g} to interpolate across it.",
+        )
+
+
+def _period_end(table: Table, x: np.ndarray, columns: dict[str, np.ndarray]) -> float:
+    """The last row closes the period if it repeats the first; otherwise the next one would."""
+
+    def repeats(row: int) -> bool:
+        return all(abs(v[row] - v[0]) <= 1e-9 * v.max() for v in columns.values())
+
+    if repeats(-1) and repeats(-2):
+        warnings.warn(
+            f"{table.name}: the last row may or may not be the first one again; the period is "
+            f"taken as {x[-1] - x[0]:g}. Pass extent to set it.",
+            stacklevel=4,
+        )
+    return x[-1] if repeats(-1) else x[-1] + (x[-1] - x[-2])

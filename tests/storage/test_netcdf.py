@@ -1,0 +1,114 @@
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+import xarray as xr
+
+import cargo_theory as ct
+
+FIXTURE = Path(__file__).with_name("version_1.nc")
+
+
+def general_model():
+    kinds = [ct.Legs(2, 0.5, shape=lambda u: 1.1 - u**2), ct.Legs(1, 0.3, k_off=lambda x: 2 + x)]
+    substrate = ct.Substrate(lambda x: 1 + x / 3, 1.0, (0, 4), 0.1, ("edge", "open"))
+    return ct.Model(ct.Cargo(kinds), substrate, -0.1, events=[ct.Stepping(0.3, [0.15, -0.1])])
+
+
+def planar_model():
+    substrate = ct.Substrate(lambda x, y: 1 + x * y, 1.0, ((0, 2), (0, 2)), 0.2)
+    return ct.Model(ct.Cargo(3, 0.4), substrate, (0.1, 0))
+
+
+RESULTS = {
+    "recorded": lambda: ct.simulate(
+        ct.plateau_model(3), 200, tracks=2, times=[0, 1], leg_distribution=True, resamples=True
+    ),
+    "general": lambda: ct.simulate(general_model(), 200, seed=2**63 - 1, landing=lambda x: x),
+    "planar": lambda: ct.simulate(planar_model(), 200, seed=1, landing=(1, 1), max_time=20),
+    "local": lambda: ct.predict(ct.plateau_model(3), method="local", landing="uniform"),
+    "resolved": lambda: ct.predict(ct.plateau_model(2), method="resolved", landing=0.5),
+}
+
+
+@pytest.mark.parametrize("kind", RESULTS)
+def test_result_comes_back_and_runs_again(kind, tmp_path):
+    result = RESULTS[kind]()
+    ct.save(result, tmp_path / "run.nc")
+    loaded = ct.load(tmp_path / "run.nc")
+    xr.testing.assert_identical(loaded, result)
+    assert loaded.dtypes == result.dtypes
+    xr.testing.assert_identical(ct.rerun(loaded), result)
+
+
+def test_attributes_of_any_plain_type(tmp_path):
+    attrs = {"note": "µ\n<b>\0", "empty": "", "none": None, "yes": True, "list": [1, "a"], "n": 3}
+    result = xr.Dataset({"t": ("x", [1.0], {"units": "days since 2000-01-01"})}, attrs=attrs)
+    ct.save(result, tmp_path / "a.nc")
+    loaded = ct.load(tmp_path / "a.nc")
+    assert loaded.attrs == attrs == result.attrs
+    xr.testing.assert_identical(loaded, result)
+
+
+def test_version_1_file_loads():
+    result = ct.load(FIXTURE)
+    model = ct.model_of(result)
+    assert (model.cargo.legs, model.velocity, result.attrs["seed"]) == (2, 0.1, 1)
+    np.testing.assert_array_equal(model.substrate.k_on, 1 + np.arange(8) / 2)
+    assert float(result.density.sum()) * 0.5 == pytest.approx(1)
+    again = ct.rerun(result.assign_attrs(version=ct.__version__))
+    np.testing.assert_allclose(again.dwell_time, result.dwell_time, rtol=1e-9)
+    assert not np.allclose(ct.rerun(again, seed=2).dwell_time, result.dwell_time)
+
+
+def test_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    def fail(self, path, **options):
+        path.write_bytes(b"half")
+        raise OSError("disk full")
+
+    path, result = tmp_path / "run.nc", ct.load(FIXTURE)
+    ct.save(result, path)
+    monkeypatch.setattr(xr.Dataset, "to_netcdf", fail)
+    with pytest.raises(OSError, match="disk full"):
+        ct.save(result * 2, path)
+    assert list(tmp_path.iterdir()) == [path]
+    xr.testing.assert_identical(ct.load(path), result)
+
+
+@pytest.mark.parametrize("length", [0, 5, 100, 5000, -1])
+def test_truncated_file(tmp_path, length):
+    (path := tmp_path / "run.nc").write_bytes(FIXTURE.read_bytes()[:length])
+    with pytest.raises(ValueError, match="run.nc is truncated"):
+        ct.load(path)
+
+
+def test_damaged_array(tmp_path):
+    with h5py.File(FIXTURE) as file:
+        offset = file["dwell_time"].id.get_chunk_info(0).byte_offset
+    data = bytearray(FIXTURE.read_bytes())
+    data[offset + 20] ^= 1
+    (path := tmp_path / "run.nc").write_bytes(data)
+    with pytest.raises(ValueError, match="damaged"):
+        ct.load(path)
+
+
+def test_foreign_and_newer_files(tmp_path):
+    (tmp_path / "text").write_text("x,k_on\n")
+    xr.Dataset({"a": 1}).to_netcdf(tmp_path / "other", engine="h5netcdf")
+    with h5py.File(tmp_path / "hdf5", "w") as file:
+        file["a"] = [1, 2]
+    for name in ("text", "other", "hdf5"):
+        with pytest.raises(ValueError, match="not a cargo_theory result"):
+            ct.load(tmp_path / name)
+    xr.Dataset(attrs={"cargo_theory_format": 2}).to_netcdf(tmp_path / "new", engine="h5netcdf")
+    with pytest.raises(ValueError, match="newer.*upgrade"):
+        ct.load(tmp_path / "new")
+
+
+def test_rerun_checks_the_record():
+    result = ct.load(FIXTURE)
+    with pytest.raises(ValueError, match="no call that can be repeated"):
+        ct.rerun(result.assign_attrs(function="save"))
+    with pytest.warns(UserWarning, match="from cargo_theory 0.0.0"):
+        ct.rerun(result.assign_attrs(version="0.0.0"))
