@@ -55,9 +55,9 @@ def local_coefficients(model: Model) -> xr.Dataset:
         square += second[..., None] * share
         for i, axis in enumerate(substrate.axes):
             if window.shape[i] > 1:
-                square[i, i] += axis.spacing**2 * _rounding(n) * rate[..., None] * share
+                square[i, i] += axis.spacing**2 * rounding_variance(n) * rate[..., None] * share
     up, down = (k_on[..., None] * free).sum(axis=0), (k_off[..., None] * bound).sum(axis=0)
-    spread = _spread(up, down, square / np.where(up > 0, up, np.inf))
+    spread = balanced_spread(up, down, square / np.where(up > 0, up, np.inf))
 
     unbinding = np.zeros_like(binding)
     for share, rate in zip(bound, k_off, strict=True):
@@ -102,12 +102,12 @@ def _occupancy(counts: list[int], p: np.ndarray, q: np.ndarray) -> tuple[np.ndar
     return free / held, bound / held
 
 
-def _rounding(n: np.ndarray) -> np.ndarray:
+def rounding_variance(n: np.ndarray) -> np.ndarray:
     """The mean square distance from the centre of n legs to the nearest site, in spacings."""
     return (n**2 + np.where(n % 2, -1, 2)) / (12 * n**2)
 
 
-def _spread(up: np.ndarray, down: np.ndarray, square: np.ndarray) -> np.ndarray:
+def balanced_spread(up: np.ndarray, down: np.ndarray, square: np.ndarray) -> np.ndarray:
     """Solve the tridiagonal system for Q_n, by elimination: Q_n = gain_n Q_(n+1) + source_n."""
     down = np.where(up + down > 0, down, 1.0)  # a state that underflowed carries no weight
     rise = up / (up + down)

@@ -1,0 +1,93 @@
+"""A drift, a diffusivity, landing and loss on a lattice: what both Eq. 3 and Eq. 6 start from."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .. import __version__
+from ..model import Cargo, Model, Substrate, checks, landing_weights, model_of
+from ..model.record import provenance
+from ..theory.local import local_coefficients
+
+
+@dataclass(frozen=True)
+class Transport:
+    """The drift as ``[i, *sites]``, the diffusivity as ``[i, j, *sites]``, and shares per site."""
+
+    substrate: Substrate
+    drift: np.ndarray
+    diffusivity: np.ndarray
+    loss: np.ndarray
+    landing: np.ndarray
+
+
+def build_transport(
+    system: Model | xr.Dataset | None,
+    drift: Any,
+    diffusivity: Any,
+    lattice: tuple[Any, Any, Any],
+    landing: Any,
+    loss: Any,
+) -> Transport:
+    """Check and combine the arguments that `fokker_planck` and `langevin` share."""
+    if system is None:
+        if diffusivity is None or lattice[0] is None or lattice[1] is None:
+            raise ValueError("pass a model, or else diffusivity, extent and spacing.")
+        model = Model(Cargo(1, 0), Substrate(1, 1, *lattice))
+        if drift is None:
+            drift = 0 if model.substrate.ndim == 1 else (0, 0)
+    elif any(value is not None for value in (drift, diffusivity, *lattice[:2])):
+        raise ValueError("pass a model or plain drift, diffusivity, extent and spacing, not both.")
+    else:
+        model = system if isinstance(system, Model) else model_of(system)
+        result = local_coefficients(system) if isinstance(system, Model) else system
+        drift, diffusivity = _read(result, model.substrate.ndim)
+        if loss is None:
+            local = result if "local_dwell_time" in result else local_coefficients(model)
+            loss = 1 / local["local_dwell_time"].values
+    substrate, grid = model.substrate, model.substrate.grid
+    if substrate.ndim == 1:
+        vector = np.array([_signed("drift", drift, grid)])
+        tensor = np.array([[checks.profile("diffusivity", diffusivity, grid)]])
+    else:
+        if not isinstance(diffusivity, tuple):
+            diffusivity = (diffusivity, 0, diffusivity)
+        if not isinstance(drift, tuple | list) or len(drift) != 2 or len(diffusivity) != 3:
+            raise ValueError("in 2D, drift is a tuple (x, y) and diffusivity a tuple (xx, xy, yy).")
+        vector = np.array([_signed("drift", part, grid) for part in drift])
+        xx, yy = (checks.profile("diffusivity", part, grid) for part in diffusivity[::2])
+        xy = _signed("diffusivity", diffusivity[1], grid)
+        if (xy**2 > xx * yy * (1 + 1e-9) + (1e-12 * (xx + yy).max()) ** 2).any():
+            raise ValueError("the diffusivity's cross term is too large: need xy^2 <= xx yy.")
+        tensor = np.array([[xx, xy], [xy, yy]])
+    weights = landing_weights(model, "k_on" if landing is None else landing).sum(axis=0)
+    loss = checks.profile("loss", 0 if loss is None else loss, grid)
+    return Transport(substrate, vector, tensor, loss, weights)
+
+
+def origin(system: Any, function: str, **settings: Any) -> dict[str, Any]:
+    """A result's attributes. Only a call on a model can be run again from them."""
+    if not isinstance(system, Model):
+        return {"version": __version__}
+    for name in ("loss", "initial"):
+        if callable(settings.get(name)):
+            settings[name] = checks.profile(name, settings[name], system.substrate.grid)
+    return provenance(system, function, **settings)
+
+
+def _read(result: xr.Dataset, ndim: int) -> tuple[Any, Any]:
+    def long_time(pair: str) -> np.ndarray:
+        total = (result[f"diffusivity{pair}"] + result.get(f"diffusivity_renewal{pair}", 0)).values
+        return total if pair == "_xy" else np.maximum(total, 0)  # clockwork cancels to round-off
+
+    if ndim == 1:
+        return result["drift"].values, long_time("")
+    drift = result["drift_x"].values, result["drift_y"].values
+    return drift, tuple(map(long_time, ("_xx", "_xy", "_yy")))
+
+
+def _signed(name: str, value: Any, grid: tuple[np.ndarray, ...]) -> np.ndarray:
+    values = np.asarray(value(*grid) if callable(value) else value, dtype=float)
+    return np.sign(values) * checks.profile(name, abs(values), grid)
