@@ -50,7 +50,8 @@ def test_a_page_renders_offline_on_a_phone(page, name):
     page.on("requestfailed", lambda request: failed.append(request.url))
     page.goto((HTML / f"{name}.html").as_uri())
     page.evaluate("window.MathJax?.startup?.promise?.then(() => null)")
-    assert failed == []
+    # The theme's font preloads are refused from a file; its style sheet then loads the same fonts.
+    assert [url for url in failed if not re.fullmatch(r"file:.*/fa-.*\.woff2", url)] == []
 
     assert page.locator("article .math:not(:has(mjx-container))").all_text_contents() == []
     assert page.locator("mjx-merror, mjx-mtext[style*='red']").all_text_contents() == []
