@@ -69,7 +69,7 @@ def fit_leg_distribution(run: xr.Dataset, *, pooled: bool = False) -> xr.Dataset
 
 
 def _least_squares(sites: np.ndarray, shares: np.ndarray) -> list[np.ndarray]:
-    """Levenberg-Marquardt on all the histograms at once; one scipy call each is ten times slower."""
+    """Levenberg-Marquardt on all the histograms at once, as there are over a thousand."""
     scale = np.sqrt((shares * sites**2).sum(axis=-1, keepdims=True)) + 0.3
 
     def sides(p: np.ndarray) -> list[np.ndarray]:
