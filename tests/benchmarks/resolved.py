@@ -77,10 +77,10 @@ def errors(theory, run):
         ),
     }
     model = ct.model_of(run)
-    away = (run.x > 2 * model.cargo.reach) | model.substrate.axes[0].periodic
+    ring, dense = model.substrate.axes[0].periodic, run.density > run.density.max() / 4
     for name in ("drift", "diffusivity"):
-        judged = away | (run.density > run.density.max() / 4)
-        peak = abs(theory[name]).where(judged).max()
+        judged = (run.x > 2 * model.cargo.reach) | ring | dense
+        peak = abs(theory[name]).where(ring | dense).max()
         judged &= (run[f"{name}_error"] < 0.01 * peak) & (run.visits > 1000)
         gap = abs(theory[name] - run[name]).where(judged) / peak
         found[name] = gap.max(), run[f"{name}_error"][gap.argmax("x")] / peak
