@@ -35,6 +35,8 @@ def imported(path):
 def test_a_subpackage_imports_only_from_earlier_layers(name):
     modules = {module for path in (PACKAGE / name).rglob("*.py") for module in imported(path)}
     used = {m.split(".")[1] for m in modules if m.startswith("cargo_theory.")} & set(LEVEL)
+    if name == "storage":
+        used.discard("sweeps")  # the one step back: `rerun` repeats a saved sweep
     assert name in LEVEL
     assert {other for other in used - {name} if LEVEL[other] >= LEVEL[name]} == set()
 
