@@ -71,7 +71,8 @@ def stack(
             values = np.full(whole, np.nan)
         for index, piece in pieces.items():
             where = np.ix_(*(places[index][dim] for dim in piece.dims))
-            values[(*index, *where)] = piece.values[()]
+            cell: tuple[Any, ...] = (*index, *where)
+            values[cell] = piece.values[()]
         dims = (*axes, *(_alias(dim, axes) for dim in first.dims))
         stacked[_alias(name, axes)] = xr.Variable(dims, values, first.attrs)
     coords = {
