@@ -96,9 +96,10 @@ def _read(sheet: Sheet, start: int, found: dict[str, list[int]], decimal: str | 
     cells = {role: {n: row[at[0] + shift] for n, row in body.items()} for role, at in found.items()}
     table.rows = list(body)
     if body:
-        under = {role: str(column[table.rows[0]]) for role, column in cells.items()}
+        under = {role: str(column[table.rows[0]]).strip("-") for role, column in cells.items()}
         numeric = any(_NUMBER.match(text) and not is_unit(text) for text in under.values())
-        if any(map(is_unit, under.values())) and not numeric:  # a row of units, as Origin writes
+        dashes = all(column[table.rows[0]] == "-" for column in cells.values())
+        if dashes or (any(map(is_unit, under.values())) and not numeric):  # a row of units
             first = table.rows.pop(0)
             for role, text in under.items():
                 _note_unit(table, role, first, text)

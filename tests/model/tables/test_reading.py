@@ -51,6 +51,7 @@ def assert_clean(substrate):
         headed("x_nm,k_on_per_s,k_off/s"),
         headed("x / nm,k_on / s^-1,k_off in Hz"),
         headed("x,k_on,k_off\nnm,1/s,1/s"),
+        headed("x (nm),k_on,k_off\n-,1/s,1/s"),
         ",k_off,x,k_on\n0,4,0,1.5\n1,3,10,2.5\n2,2.25,20,0.5\n",
         '"x" "k_on" "k_off"\n"1" 0 1.5 4\n"2" 10 2.5 3\n"3" 20 0.5 2.25\n',
         "x,k_on,k_off\n20,.5,2.25\n1e1,2.5,3\n2,1.7,3.8\n0,+1.5,4.\n",
