@@ -23,6 +23,8 @@ RUNS = {
 }
 ENTRIES = RUNS | {
     "paper": lambda m, **o: ct.predict(m, "paper", **o),
+    "fokker_planck": lambda m, **o: ct.fokker_planck(m, **o),
+    "langevin": lambda m, **o: ct.langevin(m, dt=0.01, duration=1, **o),
     "fewest_legs": lambda m, **o: ct.fewest_legs(m, **o),
     "smallest_width": lambda m, **o: ct.smallest_width(m, **o),
     "greatest_speed": lambda m, **o: ct.greatest_speed(m, **o),
@@ -76,7 +78,7 @@ def test_nowhere_to_land_and_no_model(entry):
     for landing in (lambda x: 0 * x, 99.0, np.nan, "anywhere", [1, 2, 3], lambda x: -x):
         with pytest.raises(REFUSED, match="land"):
             ENTRIES[entry](model(), landing=landing)
-    with pytest.raises(TypeError, match="Model"):
+    with pytest.raises(REFUSED, match="[Mm]odel"):
         ENTRIES[entry](substrate())
 
 
