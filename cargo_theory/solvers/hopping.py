@@ -47,7 +47,9 @@ def hopping_rates(transport: Transport) -> tuple[sparse.csc_array, np.ndarray]:
             flow = sign * (speed + speed[there]) / 2 - (own[there] - own)  # v_eff, on the face
             with np.errstate(over="ignore"):
                 peclet = np.minimum(abs(flow) / np.where(face > 0, face, 1), 700)
-            hop(step, np.maximum(flow, 0) + face / exprel(peclet) + np.minimum(spread, 0))
+            upwind = np.maximum(flow, 0) + face / exprel(peclet)
+            # Where the cross term has already cost positivity, keep the second order instead.
+            hop(step, np.where(spread < 0, flow / 2 + face + spread, upwind))
     rates, rows, columns = map(np.concatenate, zip(*entries, strict=True))
     hops = sparse.csc_array((rates, (rows, columns)), shape=(size, size))
     hops.eliminate_zeros()

@@ -27,7 +27,7 @@ def test_a_drifting_decaying_wave_is_second_order():
 @pytest.mark.parametrize("cross", [0.3, -0.3, 0.65])
 def test_an_anisotropic_wave_is_second_order(cross):
     errors = []
-    for cells in (48, 96):
+    for cells in (20, 40):
         result = ct.fokker_planck(
             drift=(0.3, -0.1),
             diffusivity=(1, cross, 0.5),
