@@ -1,7 +1,19 @@
-"""Solvers for the equations of motion: Fokker-Planck, Langevin, and a general `pdepe`."""
+"""From drift and diffusivity to densities: Fokker-Planck, Langevin and MATLAB's `pdepe`."""
 
-from .density import fokker_planck
-from .pdepe import pdepe, pdeval
-from .walkers import langevin
+import sys
+import types
 
-__all__ = ["fokker_planck", "langevin", "pdepe", "pdeval"]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+class _Package(types.ModuleType):
+    def __setattr__(self, name: str, value: object) -> None:
+        # Importing the module `pdepe` would otherwise hide the function of that name.
+        if name == "pdepe" and isinstance(value, types.ModuleType):
+            value = value.pdepe
+        super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package
