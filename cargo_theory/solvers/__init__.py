@@ -1,19 +1,7 @@
-"""From drift and diffusivity to densities: Fokker-Planck, Langevin and MATLAB's `pdepe`."""
+"""Solvers for the equations of motion: Fokker-Planck, Langevin, and a general `pdepe`."""
 
-import sys
-import types
+from .density import fokker_planck
+from .pdepe import pdepe, pdeval
+from .walkers import langevin
 
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-
-
-class _Package(types.ModuleType):
-    def __setattr__(self, name: str, value: object) -> None:
-        # Importing the module `pdepe` would otherwise hide the function of that name.
-        if name == "pdepe" and isinstance(value, types.ModuleType):
-            value = value.pdepe
-        super().__setattr__(name, value)
-
-
-sys.modules[__name__].__class__ = _Package
+__all__ = ["fokker_planck", "langevin", "pdepe", "pdeval"]
