@@ -23,8 +23,10 @@ Estimates = dict[str, np.ndarray]
 class Bootstrap:
     """One set of resamples of the batches in `used`, shared by every estimate of a run."""
 
-    def __init__(self, seed: int, batches: int, used: list[int], values: int) -> None:
-        count = int(np.clip(WORK / (batches * values), FEWEST_RESAMPLES, MOST_RESAMPLES))
+    def __init__(
+        self, seed: int, batches: int, used: list[int], values: int, count: int | None = None
+    ) -> None:
+        count = count or int(np.clip(WORK / (batches * values), FEWEST_RESAMPLES, MOST_RESAMPLES))
         # Drawing one batch too few makes the variance of a mean, or of a ratio of sums, unbiased.
         draws = np.random.default_rng(seed).multinomial(
             len(used) - 1, np.full(len(used), 1 / len(used)), size=count

@@ -63,6 +63,27 @@ def summarise(
     return labelled(data | tracks, coords)
 
 
+def describes_jumps(name: str) -> bool:
+    """Whether a variable is a moment of the jumps, rather than a count of where cargo are."""
+    return name.startswith(("drift", "diffusivity", "velocity"))
+
+
+def with_jumps_of(
+    run: Run, inner: tuple[slice, ...], model: Model, result: xr.Dataset, smooth: int
+) -> xr.Dataset:
+    """`result`, with the moments of the jumps that `run` made on the `inner` part of its lattice."""
+    substrate, resamples = model.substrate, result.sizes.get("resample")
+    shape = (*substrate.shape, -1)
+    total = run.sums[inner].reshape(shape)
+    batches = run.batch_sums[:, *inner].reshape(len(run.batches), *shape)
+    bootstrap = Bootstrap(run.job.seed, len(run.batches), run.merged, total.size, resamples)
+    keep = RESAMPLED if resamples else []
+    values = bootstrap(lambda s: _profiles(s, substrate.axes, smooth), batches, total, keep)
+    return result.assign(
+        {name: result[name].copy(data=v) for name, v in values.items() if describes_jumps(name)}
+    )
+
+
 def _normalised(histogram: np.ndarray, dx: float) -> np.ndarray:
     return histogram / (dx * histogram.sum(axis=-1, keepdims=True))
 

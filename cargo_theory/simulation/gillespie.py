@@ -15,7 +15,8 @@ from ..model.record import provenance
 from ..model.system import checked_model
 from . import errors
 from .batches import Job, Run
-from .estimates import summarise
+from .estimates import describes_jumps, summarise, with_jumps_of
+from .surroundings import has_open_end, surroundings
 from .tables import build_tables
 from .tracks import replay
 
@@ -88,6 +89,9 @@ def simulate(
         Each estimate has a standard error, ending in ``_error``. A site that no cargo visited is
         NaN; one visited too rarely for the bootstrap has an infinite error.
 
+        With an open end and several kinds of leg, memory or non-exponential waits, the drift,
+        diffusivity and velocity come from a second run on the substrate continued past that end.
+
     Raises
     ------
     EndlessRunError
@@ -126,8 +130,16 @@ def simulate(
     recorded = replay(model, job, indices) if indices else {}
     run = Run(job, n_cargo)
     attrs["seed"] = seed
+    surrounded = job.general and has_open_end(model)
     try:
         run.execute(threads, progress)
+        result = summarise(model, run, smooth, resamples, recorded)
+        if surrounded:
+            wider = surroundings(model, weights, result)
+            tables = build_tables(wider.model, wider.landing)
+            second = Run(Job(tables, seed, wider.max_time, np.zeros(0), 0, stop), wider.n_cargo)
+            second.execute(threads, progress)
+            result = with_jumps_of(second, wider.inner, model, result, smooth)
     except (KeyboardInterrupt, errors.EndlessRunError) as cause:
         stopped = errors.Interrupted("cargo_theory.recover() returns what had finished.")
         error = cause if isinstance(cause, errors.EndlessRunError) else stopped
@@ -135,10 +147,12 @@ def simulate(
         if run.merged:
             with warnings.catch_warnings(action="ignore", category=errors.SamplingWarning):
                 partial = summarise(model, run, smooth, resamples, recorded)
+            for name in filter(describes_jumps, map(str, partial) if surrounded else ()):
+                if name.endswith("_error"):  # biased by an unknown amount near the open end
+                    partial[name] = partial[name] + np.inf
             partial.attrs = attrs | {"n_events": _events(partial), "interrupted": 1}
         errors.keep(error, partial)
         raise error from None
-    result = summarise(model, run, smooth, resamples, recorded)
     return result.assign_attrs(attrs, n_events=_events(result))
 
 

@@ -1,0 +1,94 @@
+"""The substrate continued past its open ends, for cargo that remember where they have been.
+
+A cargo with a slow leg jitters about it. If cargo are dropped once their centre crosses an open
+end, and none land beyond it, those seen at the end are nearly all anchored further in, and their
+mean jump points inwards: a drift that the real, longer substrate does not have. Legs with memory,
+and steps that keep a clock, are selected in the same way. So for such cargo the drift and
+diffusivity come from a second run, in which cargo also land past the end, and may cross it freely.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ..model import Axis, Cargo, Model, Substrate, limits
+
+_WINDOWS, _TRAVELS = 3, 3  # the margin, in binding windows plus typical displacements
+
+
+class Surroundings(NamedTuple):
+    """A wider model, how to run it, and the slices of its lattice that are the real substrate."""
+
+    model: Model
+    landing: np.ndarray
+    n_cargo: int
+    max_time: float
+    inner: tuple[slice, ...]
+
+
+def has_open_end(model: Model) -> bool:
+    """Whether a cargo can leave the substrate."""
+    return any("open" in axis.ends for axis in model.substrate.axes)
+
+
+def surroundings(model: Model, landing: np.ndarray, first: xr.Dataset) -> Surroundings:
+    """The second run, sized to spend about as long on the substrate as the `first` did."""
+    axes = model.substrate.axes
+    margins = [_margins(model, dim, first) for dim in range(len(axes))]
+    while (
+        math.prod(axis.size + sum(pair) for axis, pair in zip(axes, margins, strict=True))
+        > limits.MAX_SITES
+    ):
+        margins = [(low // 2, high // 2) for low, high in margins]
+
+    def continued(values: np.ndarray) -> np.ndarray:
+        return np.pad(values, margins, mode="edge")
+
+    extents, boundaries = [], []
+    for dim, (axis, (low, high)) in enumerate(zip(axes, margins, strict=True)):
+        boundaries.append(_far_ends(axis, _mean_step(model, dim)))
+        steps = axis.size + low + high - (not isinstance(boundaries[-1], str))
+        extents.append((0.0, steps * axis.spacing))
+    lattice = (extents, model.substrate.spacing, boundaries)
+    if len(axes) == 1:
+        lattice = (extents[0], model.substrate.spacing, boundaries[0])  # type: ignore[assignment]
+    kinds = [
+        replace(kind, k_on=continued(on), k_off=continued(off))
+        for kind, on, off in zip(model.cargo.kinds, model.k_on, model.k_off, strict=True)
+    ]
+    wider = model.replace(cargo=Cargo(kinds), substrate=Substrate(1, 1, *lattice))
+
+    weights = np.array([continued(share) for share in landing])
+    lives = first["dwell_time"].values
+    # No cargo is followed for longer than in the first run, so this run ends if that one did.
+    life = np.clip(np.nan_to_num(float(first["mean_dwell_time"])), lives.mean(), lives.max())
+    count = np.clip(len(lives) * weights.sum() * lives.mean() / life, 1, limits.MAX_CARGO)
+    inner = tuple(slice(low, low + a.size) for a, (low, _) in zip(axes, margins, strict=True))
+    n_cargo = max(round(count), min(len(lives), 1000))
+    return Surroundings(wider, weights / weights.sum(), n_cargo, float(lives.max()), inner)
+
+
+def _margins(model: Model, dim: int, first: xr.Dataset) -> tuple[int, int]:
+    axis = model.substrate.axes[dim]
+    travel = np.sqrt(np.mean(first[f"displacement_{'xy'[dim]}"].values ** 2)) / axis.spacing
+    window = max(window.shape[dim] for window in model.windows)
+    sites = math.ceil(_WINDOWS * window + _TRAVELS * travel)
+    return sites * (axis.ends[0] == "open"), sites * (axis.ends[1] == "open")
+
+
+def _mean_step(model: Model, dim: int) -> float:
+    return sum(f.rate * float(f.probabilities @ f.offsets[:, dim]) for f in model.steps)
+
+
+def _far_ends(axis: Axis, flow: float) -> str | tuple[str, ...]:
+    """Ends that drain as little as they can: a ring, or else an edge unless the flow leaves."""
+    if axis.periodic:
+        return axis.ends[0]
+    if axis.ends == ("open", "open"):
+        return "periodic"
+    return tuple(
+        end if side * flow > 0 else "edge" for side, end in zip((-1, 1), axis.ends, strict=True)
+    )
