@@ -21,6 +21,7 @@ from .model import Substrate as Substrate
 from .model import model_of as model_of
 from .model import plateau_model as plateau_model
 from .model import uniform_model as uniform_model
+from .model.accuracy import AccuracyWarning as AccuracyWarning
 from .simulation import EndlessRunError as EndlessRunError
 from .simulation import Interrupted as Interrupted
 from .simulation import SamplingWarning as SamplingWarning

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import theory
 from ..model import Landing, Model, landing_weights
+from ..model.accuracy import announced
 from ..model.record import provenance
 from ..model.system import checked_model
 from ..theory.scope import require_plain
@@ -23,6 +24,7 @@ def predict(
     *,
     landing: Landing = "k_on",
     leg_distribution: xr.Dataset | ArrayLike | None = None,
+    check_accuracy: bool = True,
     **options: Any,
 ) -> xr.Dataset:
     """Predict a cargo's drift, diffusivity, density and dwell time.
@@ -40,14 +42,38 @@ def predict(
     leg_distribution : xarray.Dataset or array, optional
         For ``"paper"``: the result of `theory.fit_leg_distribution`. By default it is fitted to a
         simulation of this model, with seed 0.
+    check_accuracy : bool
+        For ``"local"`` and ``"paper"``: estimate the error, by comparison with ``"resolved"``. That
+        takes longer than these methods do. In 2D, or with several kinds of leg, the comparison is
+        made on sections along each axis, one kind at a time.
     **options
-        For ``"resolved"``: `tolerance` and `max_iterations`, as in `theory.resolve`.
+        For ``"resolved"``: `tolerance`, `max_iterations` and `closure`, as in `theory.resolve`.
 
     Returns
     -------
     xarray.Dataset
         The profiles and means of `simulate`, under the same names.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the residence time or the greatest speed may be more than 10% off. The result keeps the
+        message in its attribute ``accuracy_warning``.
     """
+    given: dict[str, Any] = {"leg_distribution": leg_distribution, "check_accuracy": check_accuracy}
+    return announced(prediction(model, method, landing, **given, **options))
+
+
+def prediction(
+    model: Model,
+    method: str | None,
+    landing: Landing,
+    *,
+    leg_distribution: xr.Dataset | ArrayLike | None = None,
+    check_accuracy: bool = True,
+    **options: Any,
+) -> xr.Dataset:
+    """The work of `predict`. An accuracy warning is noted in the result, but not raised."""
     weights = landing_weights(checked_model(model), landing)
     if method is None:
         method = "resolved" if model.substrate.ndim == 1 else "local"
@@ -58,7 +84,9 @@ def predict(
     if options and method != "resolved":
         raise TypeError(f"method {method!r} takes no option {', '.join(options)}.")
     if method == "resolved":
-        result = theory.resolve(model, landing, **options)
+        from ..theory.resolved.solution import solve
+
+        result = solve(model, landing, **options)
     elif method == "local":
         result = _with_density(model, theory.local_coefficients(model), weights.sum(axis=0))
     else:
@@ -69,6 +97,14 @@ def predict(
         )
         result = _with_density(model, theory.paper_coefficients(model, values), weights[0])
         options = {"leg_distribution": values}
+    if not check_accuracy:
+        options["check_accuracy"] = False
+    elif method != "resolved":
+        from ..solvers.audit import audit
+
+        result = result.assign_attrs(
+            audit(model, result, weights.sum(axis=0), f"method {method!r}")
+        )
     attrs = provenance(model, "predict", method=method, landing=landing, **options)
     return result.assign_attrs(attrs, method=method)
 
@@ -95,7 +131,7 @@ def _default_fit(model: Model) -> xr.Dataset:
 def _with_density(model: Model, result: xr.Dataset, landing: np.ndarray) -> xr.Dataset:
     from ..solvers import fokker_planck  # the default method does without it
 
-    steady = fokker_planck(result, landing=landing)
+    steady = fokker_planck(result, landing=landing, check_accuracy=False)
     time = float(steady["mean_residence_time"])
     outflow = steady["outflow"].values
     beyond = outflow[outflow > 0] @ result["local_dwell_time"].values[outflow > 0]

@@ -2,33 +2,31 @@ r"""Does a cargo keep up with a moving pattern of rates?
 
 In the frame of the pattern, the sites flow past at the net velocity :math:`v`. The cargo *tracks*
 if somewhere it moves against that flow faster than :math:`|v|`: its drift then changes sign, and
-there is a stable fixed point just upstream (Eq. 7).
+there is a stable fixed point just upstream (Eq. 7). `evidence` says when that is known, and `ride`
+for how long the cargo stays.
 
 Where the flow runs into an edge, as at a shrinking microtubule end, the edge strips off the nearest
 legs. That moves the centre away from the edge, just as a high k_off there would, so it counts
 towards the speed; `Tracking.leg_speed` leaves it out. The site on the edge itself is ignored: a
 cargo there stops drifting only because the next step releases it.
-
-A fixed point says where a cargo is held, not for how long. For that, see a result's
-``mean_residence_time`` and ``mean_carried_distance``.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 import xarray as xr
-from scipy.ndimage import convolve1d
 
-from ..model import Axis, Model, checks, model_of
+from ..model import model_of
+from ..model.accuracy import WARNING, warn
 from ..model.record import from_json
+from . import ride as rides
+from .drift import read_drift
+from .evidence import Evidence
+from .survey import Survey
 
 Verdict = Literal["tracks", "does not track", "too close to call"]
-
-_FEWEST_VISITS = 100  # with fewer events, a site's error is itself unreliable
-_RESOLUTION = (
-    0.1  # a site whose error is below this share of the net speed is always precise enough
-)
 
 
 @dataclass(frozen=True)
@@ -46,9 +44,19 @@ class Tracking:
     position : float
         Where the speed is greatest.
     fixed_point : float or None
-        The stable fixed point next to `position`, if `speed` exceeds `required`.
+        The stable fixed point next to `position`, if the cargo tracks. It is None, too, for a cargo
+        that outruns the flow all the way to an open end or round a ring.
     leg_speed : float
         The part of `speed` that is due to binding and unbinding alone.
+    duration, distance : float or None
+        The ride: for how long, on average, a cargo that lands on the fixed point keeps up, and how
+        far along the substrate it is carried in that time. The ride ends when it lets go, or has
+        fallen its own width behind the stretch on which it gains. With no fixed point it starts at
+        `position`. Both are None unless the cargo tracks.
+    duration_error, distance_error : float or None
+        Their standard errors. If infinite, the ride is at least this long, and too long to measure.
+    caveat : str
+        Why the answer may be more than 10% off; empty if we know of no reason.
     """
 
     verdict: Verdict
@@ -58,6 +66,11 @@ class Tracking:
     position: float
     fixed_point: float | None
     leg_speed: float
+    duration: float | None = None
+    duration_error: float | None = None
+    distance: float | None = None
+    distance_error: float | None = None
+    caveat: str = ""
 
     @property
     def tracks(self) -> bool | None:
@@ -68,161 +81,142 @@ class Tracking:
         return self.verdict == "tracks"
 
     def __str__(self) -> str:
-        error = f" ± {self.error:.2g}" if self.error else ""
-        held = "" if self.fixed_point is None else f"; fixed point at x = {self.fixed_point:.3g}"
-        return (
-            f"{self.verdict}: greatest speed {self.speed:.3g}{error} at x = {self.position:.3g}, "
-            f"{self.required:.3g} needed{held}"
+        text = (
+            f"{self.verdict}: greatest speed {_measured(self.speed, self.error)} at "
+            f"x = {self.position:.3g}, {self.required:.3g} needed"
         )
+        if self.fixed_point is not None:
+            text += f"; fixed point at x = {self.fixed_point:.3g}"
+        elif self:
+            text += "; no fixed point, as it outruns the flow"
+        if self.duration is not None and self.distance is not None:
+            text += (
+                f"; it keeps up for a time of "
+                f"{_measured(self.duration, self.duration_error)} and a distance of "
+                f"{_measured(self.distance, self.distance_error)}"
+            )
+        return text + (f" (but {self.caveat})" if self.caveat else "")
+
+
+def _measured(value: float, error: float | None) -> str:
+    if error == math.inf:
+        return f"at least {value:.3g}"
+    return f"{value:.3g} ± {error:.2g}" if error else f"{value:.3g}"
 
 
 def tracking(
-    result: xr.Dataset, *, smooth: int | None = None, sigmas: float = 3, margin: float | None = None
+    result: xr.Dataset,
+    *,
+    smooth: int | None = None,
+    sigmas: float = 3,
+    margin: float | None = None,
+    ride: bool = True,
 ) -> Tracking:
     """Judge whether the cargo of a result holds its place against the net velocity.
 
     Parameters
     ----------
     result
-        From `simulate` or `predict`. A 2D result is judged along x, after averaging over y in
-        proportion to the density.
+        From `simulate` or `predict`. A 2D result is judged along x: through its stable point if it
+        has one, and otherwise after averaging over y in proportion to the density.
     smooth
-        The odd number of sites to pool, because the peak of a noisy curve is biased. The default
-        is 3 for a simulation that is not smoothed already, and otherwise 1.
-    sigmas, margin
-        It is too close to call when the speed is within `sigmas` standard errors of the speed
-        needed, or within the fraction `margin` of it. The default margin is 1% for a simulation,
-        whose peak is lowered by pooling, and 3% for a theory, which is an approximation.
+        Pool just this odd number of sites. By default a simulation is read in windows of every
+        size up to the cargo's width, and the speed is that of the window where it is surest.
+    sigmas
+        For a simulation: a false "tracks" is as rare as one error of this many standard errors,
+        however many sites there are.
+    margin
+        It is too close to call within this fraction of the speed needed. The default is 0 for a
+        simulation, and for a theory its ``estimated_error``, kept between 3 and 10%.
+    ride
+        Whether to find the ride's `duration` and `distance`. They come from the resolved theory if
+        the result does and carries no warning, and otherwise from a short, seeded simulation.
 
     Notes
     -----
     Errors come from ``simulate(resamples=True)`` when present, and otherwise from the sites' own
-    errors, taken as independent. Sparsely visited sites are left out; of the rest, the one whose
-    speed is highest after allowing for its error is reported. A simulation can only judge the
-    stretch that its cargo visited.
+    errors, taken as independent. A simulation can only judge the stretch that its cargo visited.
     """
     model = model_of(result)
-    if margin is None:
-        margin = 0.01 if "visits" in result else 0.03
-    sigmas, margin = checks.non_negative("sigmas", sigmas), checks.non_negative("margin", margin)
-    velocity = float(np.atleast_1d(model.velocity)[0])
-    if velocity == 0:
+    survey = Survey(result, smooth, sigmas, margin)
+    line, flow, required = survey.line, survey.flow, abs(survey.velocity)
+    if not flow:
         raise ValueError(
             "the model has no net velocity along x, so there is nothing to track; "
             "give it one, or use fixed_points."
         )
-    required, flow = abs(velocity), int(np.sign(velocity))
-    curves = _Curves(result, model, flow, smooth)
-
-    legs, error = curves.pooled("drift_legs")
-    speed = leg_speed = -flow * legs
-    # With nothing else to move the cargo, drift = drift_legs + velocity, less the steps' noise.
-    if curves.strips or model.events or model.brownian:
-        drift, error = curves.pooled("drift")
-        speed = required - flow * drift
-
-    trusted = np.isfinite(speed) & np.isfinite(error) & curves.well_visited()
-    if not trusted.any():
-        raise ValueError("no site was visited often enough to judge tracking; simulate more cargo.")
-    trusted &= error <= max(_RESOLUTION * required, 3 * error[trusted].min())
-    # Among hundreds of sites a noisy one may be four errors high by chance. So find the peak with
-    # five errors in hand, and let only sites about as precise as that one compete for it.
-    peak = np.argmax(np.where(trusted, speed - 5 * error, -np.inf))
-    rivals = trusted & (error <= 2 * error[peak])
-    best = int(np.argmax(np.where(rivals, speed - error, -np.inf)))
-
-    excess = speed - required
-    verdict: Verdict = "tracks" if excess[best] > 0 else "does not track"
-    # A noisier site that seems to keep up is not proof, but it does forbid a firm no.
-    in_doubt = excess[best] <= 0 < excess[trusted].max()
-    if in_doubt or abs(excess[best]) <= max(sigmas * error[best], margin * required):
-        verdict = "too close to call"
-    return Tracking(
+    width, site = line.fastest(survey.velocity)
+    legs = read_drift(result, model, part="_legs").line(survey.rows).pooled(line.widths[width])
+    verdict, rest = _verdict(survey, site)
+    found = Tracking(
         verdict,
-        float(speed[best]),
-        float(error[best]),
+        float(required - flow * line.value[width, site]),
+        float(line.error[width, site]),
         required,
-        float(curves.x[best]),
-        _upstream_zero(excess, best, flow, curves.x, curves.axis) if excess[best] > 0 else None,
-        float(leg_speed[best]),
+        survey.position(site),
+        None if rest is None else survey.position(rest % len(line.sign)),
+        float(-flow * legs.value[site]) + 0.0,
+        caveat=result.attrs.get(WARNING, ""),
     )
+    if not found:
+        return found
+    if doubt := _landing_doubt(survey):
+        warn(doubt)
+        found = replace(found, caveat=doubt)
+    if not ride:
+        return found
+    axis, lost = model.substrate.axes[0], _stops_gaining(line, site, flow)
+    first = round((survey.position(0) - axis.start) / axis.spacing)  # the result may be a slice
+    resolved = result.attrs.get("method") == "resolved" and not found.caveat
+    rows = survey.rows if result.sizes.get("y") == model.substrate.shape[-1] else None
+    lost = None if lost is None else first + lost
+    start = first + (site if rest is None else rest)
+    return replace(found, **rides.ride(model, start, lost, rows, resolved)._asdict())
 
 
-class _Curves:
-    """A result's variables along x, pooled over y and over neighbours by the time spent there."""
-
-    def __init__(self, result: xr.Dataset, model: Model, flow: int, smooth: int | None) -> None:
-        self.result, self.axis = result, model.substrate.axes[0]
-        self.x = result["x"].to_numpy()
-        self.suffix = "_x" if model.substrate.ndim == 2 else ""
-        self.shared = from_json(result.attrs.get("settings", "{}")).get("smooth") or 1
-        if smooth is None:
-            smooth = 3 if "visits" in result and self.shared == 1 else 1
-        self.smooth = checks.whole("smooth", smooth, 1, max(3, self.x.size))
-        if self.smooth % 2 == 0:
-            raise ValueError(f"smooth must be an odd number of sites, not {smooth}.")
-        drift = self._values("drift_legs" + self.suffix)
-        weight = self._values("density") if "density" in result else np.ones_like(drift)
-        self.weight = np.where(np.isfinite(drift) & (weight > 0), weight, 0.0)
-        self.strips = self.axis.ends[flow > 0] == "edge"
-        if self.strips:
-            edge = self.axis.sites[-1 if flow > 0 else 0]
-            self.weight[abs(self.x - edge) < self.axis.spacing * (self.shared // 2 + 0.5)] = 0
-
-    def _values(self, name: str) -> np.ndarray:
-        """The variable with the axes (..., x, y); a 1D result has a y of length 1."""
-        if name not in self.result or "x" not in self.result[name].dims:
-            raise ValueError(f"the result has no {name!r} on x; pass one from simulate or predict.")
-        variable = self.result[name]
-        if set(variable.dims) - {"x", "y", "resample"}:
-            raise ValueError(
-                f"{name!r} has the dimensions {variable.dims}; select one point first."
-            )
-        variable = variable if "y" in variable.dims else variable.expand_dims("y")
-        return variable.transpose(..., "x", "y").to_numpy().astype(float)
-
-    def _sum(self, values: np.ndarray) -> np.ndarray:
-        mode = "wrap" if self.axis.periodic else "constant"
-        return convolve1d(values.sum(axis=-1), np.ones(self.smooth), mode=mode)
-
-    def _total(self, weight: np.ndarray) -> np.ndarray:
-        return np.where(weight.any(axis=-1), self._sum(weight), np.nan)
-
-    def _mean(self, values: np.ndarray) -> np.ndarray:
-        weight = np.where(np.isfinite(values), self.weight, 0.0)
-        return self._sum(weight * np.nan_to_num(values)) / self._total(weight)
-
-    def pooled(self, name: str) -> tuple[np.ndarray, np.ndarray]:
-        """The variable and its standard error."""
-        name += self.suffix
-        mean = self._mean(self._values(name))
-        if f"{name}_resampled" in self.result:
-            return mean, self._mean(self._values(f"{name}_resampled")).std(axis=0, ddof=1)
-        if f"{name}_error" not in self.result:
-            return mean, np.zeros_like(mean)
-        share = np.where(self.weight > 0, self.weight * self._values(f"{name}_error"), 0.0)
-        # Sites that the simulator has already pooled share their data, and their errors.
-        sharing = min(self.shared, self.smooth) * min(self.shared, share.shape[-1])
-        return mean, np.sqrt(sharing * self._sum(share**2)) / self._total(self.weight)
-
-    def well_visited(self) -> np.ndarray:
-        """Where a simulation has enough events; everywhere, for a theory."""
-        if "visits" not in self.result:
-            return np.ones(self.x.size, dtype=bool)
-        return self._sum(self._values("visits")) >= _FEWEST_VISITS
+def _verdict(survey: Survey, site: int) -> tuple[Verdict, float | None]:
+    """The verdict, and where a cargo that sets off against the flow from `site` comes to rest."""
+    line, flow = survey.line, survey.flow
+    if line.sign[site] != -flow:
+        no = line.rules_out_tracking(survey.velocity)
+        if no and line.drift.noisy and not survey.even_in_y:  # a trap may hide in the mean over y
+            no = not (Evidence(survey.along, survey.rule).sign == -flow).any()
+        return "does not track" if no else "too close to call", None
+    stable = np.array([index[0] for index, stable in survey.zeros if stable and _on(survey, index)])
+    back = flow * (site - stable)
+    if line.drift.periodic[0]:
+        back = (back + 1) % len(line.sign) - 1
+    if (back > -1).any():
+        return "tracks", site - flow * float(back[back > -1].min())
+    # With no stable point, the cargo must be seen to gain on the flow for as far as it is seen.
+    upstream = line.sign if line.drift.periodic[0] else line.sign[site::-flow]
+    seen = line.usable[0] if line.drift.periodic[0] else line.usable[0, site::-flow]
+    return "tracks" if (upstream[seen] == -flow).all() else "too close to call", None
 
 
-def _upstream_zero(
-    excess: np.ndarray, start: int, flow: int, x: np.ndarray, axis: Axis
-) -> float | None:
-    """Where a cargo that sets off against the flow from the site `start` comes to rest."""
-    path = start - flow * np.arange(x.size)
-    sites = path % x.size if axis.periodic else path[(path >= 0) & (path < x.size)]
-    steps = np.flatnonzero(np.isfinite(excess[sites]))
-    values = excess[sites[steps]]
-    if not (values <= 0).any():
-        return None
-    stop = int(np.argmax(values <= 0))
-    distance = np.interp(0, values[[stop, stop - 1]], steps[[stop, stop - 1]])
-    offset = x[start] - flow * distance * axis.spacing - axis.start
-    return float(axis.start + (offset % (axis.size * axis.spacing) if axis.periodic else offset))
+def _on(survey: Survey, index: tuple[float, ...]) -> bool:
+    return survey.rows is None or bool(survey.rows[round(index[1]) % len(survey.rows)])
+
+
+def _stops_gaining(line: Evidence, site: int, flow: int) -> int | None:
+    """The first site downstream at which the drift goes with the flow; on a ring, unwrapped."""
+    size = len(line.sign)
+    path = site + flow * np.arange(size)
+    path = path if line.drift.periodic[0] else path[(path >= 0) & (path < size)]
+    behind = path[flow * line.estimate[path % size] > 0]
+    return int(behind[0]) if len(behind) else None
+
+
+def _landing_doubt(survey: Survey) -> str:
+    """Cargo that jitter about a slow leg seem to be drawn to wherever most of them are."""
+    assert survey.model is not None
+    cargo = survey.model.cargo
+    landing = from_json(survey.result.attrs.get("settings", "{}")).get("landing", "k_on")
+    if isinstance(landing, str) or not survey.along.noisy:
+        return ""
+    if len(cargo.kinds) == 1 and not cargo.has_memory:
+        return ""
+    return (
+        "the fixed point may only mark where the cargo were landed, since with several kinds of "
+        "leg or memory the drift depends on that; simulate with landing='k_on'"
+    )

@@ -71,7 +71,7 @@ def describes_jumps(name: str) -> bool:
 def with_jumps_of(
     run: Run, inner: tuple[slice, ...], model: Model, result: xr.Dataset, smooth: int
 ) -> xr.Dataset:
-    """`result`, with the moments of the jumps that `run` made on the `inner` part of its lattice."""
+    """`result`, with the moments of the jumps that `run` made on its `inner` sites."""
     substrate, resamples = model.substrate, result.sizes.get("resample")
     shape = (*substrate.shape, -1)
     total = run.sums[inner].reshape(shape)
@@ -90,6 +90,7 @@ def _normalised(histogram: np.ndarray, dx: float) -> np.ndarray:
 
 def _profiles(sums: np.ndarray, axes: tuple[Axis, ...], smooth: int) -> Estimates:
     dims = tuple(range(-len(axes), 0))
+    sharp = _profiles(sums, axes, 1) if smooth > 1 else {}  # verdicts must see a narrow peak
     sums = np.ascontiguousarray(np.moveaxis(sums, -1, 0))
     if smooth > 1:
         for dim, axis in zip(dims, axes, strict=True):
@@ -120,7 +121,7 @@ def _profiles(sums: np.ndarray, axes: tuple[Axis, ...], smooth: int) -> Estimate
             f"drift_stepping{suffix}": stepping,
             f"velocity{suffix}": velocity,
         }
-    return values
+    return values | {f"{n}_unpooled": sharp[n] for n in ["density", *RESAMPLED] if n in sharp}
 
 
 def _per_cargo(run: Run, axes: tuple[Axis, ...]) -> Estimates:

@@ -70,6 +70,8 @@ def simulate(
         ``occupancy``, the share of time at each x and n.
     smooth : int
         Pool this odd number of neighbouring sites in every profile, before errors are taken.
+        The density and the two drifts on which verdicts rest are also kept site by site, as
+        ``density_unpooled`` and so on.
     resamples : bool
         Keep the bootstrap's resamples of ``drift``, ``drift_legs`` and ``msd``, as
         ``drift_resampled`` and so on, for the error of anything derived from them.

@@ -8,13 +8,13 @@ diffusivity come from a second run, in which cargo also land past the end, and m
 """
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from ..model import Axis, Cargo, Model, Substrate, limits
+from ..model import Axis, Model, limits
+from ..model.stretch import stretch
 
 _WINDOWS, _TRAVELS = 3, 3  # the margin, in binding windows plus typical displacements
 
@@ -44,24 +44,9 @@ def surroundings(model: Model, landing: np.ndarray, first: xr.Dataset) -> Surrou
     ):
         margins = [(low // 2, high // 2) for low, high in margins]
 
-    def continued(values: np.ndarray) -> np.ndarray:
-        return np.pad(values, margins, mode="edge")
-
-    extents, boundaries = [], []
-    for dim, (axis, (low, high)) in enumerate(zip(axes, margins, strict=True)):
-        boundaries.append(_far_ends(axis, _mean_step(model, dim)))
-        steps = axis.size + low + high - (not isinstance(boundaries[-1], str))
-        extents.append((0.0, steps * axis.spacing))
-    lattice = (extents, model.substrate.spacing, boundaries)
-    if len(axes) == 1:
-        lattice = (extents[0], model.substrate.spacing, boundaries[0])  # type: ignore[assignment]
-    kinds = [
-        replace(kind, k_on=continued(on), k_off=continued(off))
-        for kind, on, off in zip(model.cargo.kinds, model.k_on, model.k_off, strict=True)
-    ]
-    wider = model.replace(cargo=Cargo(kinds), substrate=Substrate(1, 1, *lattice))
-
-    weights = np.array([continued(share) for share in landing])
+    sites = [range(-low, a.size + high) for a, (low, high) in zip(axes, margins, strict=True)]
+    ends = [_far_ends(axis, _mean_step(model, dim)) for dim, axis in enumerate(axes)]
+    wider, weights = stretch(model, sites, ends), np.pad(landing, [(0, 0), *margins], mode="edge")
     lives = first["dwell_time"].values
     # No cargo is followed for longer than in the first run, so this run ends if that one did.
     life = np.clip(np.nan_to_num(float(first["mean_dwell_time"])), lives.mean(), lives.max())

@@ -46,7 +46,10 @@ def build_transport(
         result = local_coefficients(system) if isinstance(system, Model) else system
         substrate = model.substrate
         drift, diffusivity = _read(result, substrate.ndim)
-        if loss is None:
+        # The local loss does not depend on the landing, but knows nothing of rough rates or edges.
+        if loss is None and result.attrs.get("closure") == "product" and "release_rate" in result:
+            loss = result["release_rate"].values
+        elif loss is None:
             local = result if "local_dwell_time" in result else local_coefficients(model)
             loss = 1 / local["local_dwell_time"].values
     grid = substrate.grid

@@ -9,8 +9,10 @@ import xarray as xr
 from tqdm import tqdm
 
 from ..model import Axis, Landing, Model, checks, limits
+from ..model.accuracy import announced
 from ..model.checks import Profile
 from ..model.labels import labelled
+from .audit import audit_of
 from .euler import WALKER, Field, build_field, walk
 from .transport import build_transport, origin
 
@@ -33,12 +35,13 @@ def langevin(
     loss: Profile | None = None,
     progress: bool | None = None,
     tracks: int | Sequence[int] = 0,
+    check_accuracy: bool = True,
 ) -> xr.Dataset:
     """The time-averaged density of walkers that land afresh whenever they are lost.
 
     Parameters
     ----------
-    system, drift, diffusivity, extent, spacing, boundary, landing, loss
+    system, drift, diffusivity, extent, spacing, boundary, landing, loss, check_accuracy
         As for `fokker_planck`. Coefficients are interpolated linearly between the sites. In 2D the
         cross term correlates the noise.
     dt, duration : float
@@ -70,6 +73,7 @@ def langevin(
         )
     indices = checks.tracks(tracks, n_walkers)
     steps, substrate = round(ratio), transport.substrate
+    audit = audit_of(system, transport, loss is None) if check_accuracy else {}
     walkers = _Walkers(build_field(transport, dt), seed, steps)
     recorded = _tracks(walkers, indices, substrate.axes, dt) if indices else {}
 
@@ -95,7 +99,7 @@ def langevin(
     settings: dict[str, Any] = {"dt": dt, "duration": duration, "n_walkers": n_walkers}
     settings |= {"tracks": indices} if indices else {}
     attrs = origin(system, "langevin", seed=seed, landing=landing, loss=loss, **settings)
-    return labelled(data | recorded, substrate.coords, attrs | {"seed": seed})
+    return announced(labelled(data | recorded, substrate.coords, attrs | audit | {"seed": seed}))
 
 
 class _Walkers(NamedTuple):

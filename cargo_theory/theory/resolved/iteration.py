@@ -12,7 +12,7 @@ from ...model import Model
 from . import sweep
 from .balance import balance
 from .states import States
-from .steps import StepTable
+from .steps import Steps, StepTable
 
 HISTORY = 10
 FLOOR = 1e-280  # a time below this, in units of the fastest event, counts as no visit
@@ -48,6 +48,7 @@ class MasterEquation:
         self.legs = legs / legs.sum(axis=1, keepdims=True)
 
         width = self.legs.shape[1]
+        self.p = np.zeros((0, width))  # only the product closure keeps one for each state
         self.leaving = np.zeros((len(g.n), 5))
         self.exits = np.zeros(len(g.n))
         self._down = np.zeros((len(self.legs), width + np.diff(g.members).max()))
@@ -61,25 +62,23 @@ class MasterEquation:
         """Bring the rates up to date, and return the flow that each cell loses for good."""
         g, loss = self.states, np.zeros(self.states.cells)
         self._flux[:] = 0
-        sweep.survey(
-            g, self.time, self.legs, self.leaving, self._down, self._flux, loss, self._scratch
-        )
-        self.steps = self.table.given(self.leaving[:, sweep.LOWER_EDGE :])
+        self.close()
+        filled = self.leaving, self._down, self._flux, loss
+        sweep.survey(g, self.time, self.legs, self.p, *filled, self._scratch)
+        self.steps = self.current_steps()
         sweep.survey_steps(g, self.steps, self.time, self._flux, loss)
         return loss
 
     def improve(self) -> None:
         """One round."""
-        g, legs, arriving, scratch = self.states, self.legs, self._arriving, self._scratch
+        g = self.states
         self.time = np.maximum(self.time, self.floor) * self.alive
         loss = self.survey()
         landing = np.bincount(g.cell[self.alive], self.landing[self.alive], g.cells)
         scale = np.append(balance(self._flux, loss, landing), 0)
         time, steps, inflow = self.time * scale[g.cell], self.steps, self.landing.copy()
-        arriving[:] = 0
-        sweep.fall(
-            g, steps, time, legs, self._down, scale[self._bin_cell], inflow, arriving, scratch
-        )
+        self._arriving[:] = 0
+        self.gather(time, scale[self._bin_cell], inflow)
 
         other = np.zeros((3, len(time)))
         other[0] = self.binding_rate + self.table.total
@@ -91,13 +90,40 @@ class MasterEquation:
             sweep.chain(*(a[level].reshape(g.sites, n) for a in (inflow, out, *other[1:])))
             time[level] = inflow[level] * self.alive[level]
             if n > 1:
-                bins = arriving[g.first_bin[n] : g.first_bin[n + 1]]
-                sweep.leg_rates(g, n, time, legs, other, self._rates)
-                sweep.chain(*(a[: len(bins)].reshape(g.sites, -1) for a in (bins, *self._rates)))
-                sweep.settle(g, n, arriving, legs)
+                self.settle(n, time, other)
             if n < g.legs:
-                sweep.bind(g, n, time, legs, inflow, arriving, scratch)
+                self.bind(n, time, inflow)
         self.time, self.exits = time, np.where(self.alive, 0, inflow)
+
+    # The rest is the closure, here the linear tilt.
+
+    def close(self) -> None:
+        """Bring whatever the closure derives from `legs` up to date."""
+
+    def current_steps(self) -> Steps:
+        """The steps, with the chance of each number of legs on an edge."""
+        return self.table.given(self.leaving[:, sweep.LOWER_EDGE :])
+
+    def gather(self, time: np.ndarray, scale: np.ndarray, inflow: np.ndarray) -> None:
+        """Add the flows that do not raise n; `scale` is the factor on each bin's surveyed flows."""
+        arrays = self.legs, self._down, scale, inflow, self._arriving, self._scratch
+        sweep.fall(self.states, self.steps, time, *arrays)
+
+    def settle(self, n: int, time: np.ndarray, other: np.ndarray) -> None:
+        """Solve for the legs of the bins with `n` legs."""
+        g = self.states
+        bins = self._arriving[g.first_bin[n] : g.first_bin[n + 1]]
+        sweep.leg_rates(g, n, time, self.legs, other, self._rates)
+        sweep.chain(*(a[: len(bins)].reshape(g.sites, -1) for a in (bins, *self._rates)))
+        sweep.settle(g, n, self._arriving, self.legs)
+
+    def bind(self, n: int, time: np.ndarray, inflow: np.ndarray) -> None:
+        """Add what binding brings from `n` legs to n + 1."""
+        sweep.bind(self.states, n, time, self.legs, inflow, self._arriving, self._scratch)
+
+    def reshaped(self, before: np.ndarray, powers: np.ndarray) -> np.ndarray:
+        """How the last round changed each bin's moments, which were ``legs @ powers`` `before`."""
+        return self.legs @ powers - before
 
 
 def iterate(equation: MasterEquation, tolerance: float, rounds: int) -> tuple[int, float]:
@@ -123,7 +149,7 @@ def iterate(equation: MasterEquation, tolerance: float, rounds: int) -> tuple[in
         share = time / on_site[g.site]
         log = np.log(np.maximum(time, equation.floor))
         moved = np.sqrt(share) * (log - before)
-        reshaped = np.sqrt(np.bincount(g.bin, share))[:, None] * (equation.legs @ powers - shape)
+        reshaped = np.sqrt(np.bincount(g.bin, share))[:, None] * equation.reshaped(shape, powers)
         squares = np.bincount(g.site, moved**2) + np.bincount(bin_site, (reshaped**2).sum(axis=1))
         last, change = change, float(np.sqrt(squares.max()))
         if change < tolerance or count == rounds:

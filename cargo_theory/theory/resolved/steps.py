@@ -56,19 +56,25 @@ class StepTable:
             shift,
             (kept == states.n[source]) & (abs(size) == 1) & (landed == to),
         )
-        self._near = np.flatnonzero(near)
-        self._kept, self._most = kept[self._near], most[self._near]
-        self._n = states.n[source[self._near]]
-        self._ways = binom(self._most - 1, self._kept - 1)
+        self.near = np.flatnonzero(near)
+        self.kept, self._most = kept[self.near], most[self.near]
+        self._n = states.n[source[self.near]]
+        self._ways = binom(self._most - 1, self.kept - 1)
 
     def given(self, on_edge: np.ndarray) -> Steps:
         """The steps, given each state's chance that a leg is on the lower and the upper edge."""
-        steps, near = self._steps, self._near
+        steps, near = self._steps, self.near
         chance = on_edge[steps.source[near], (steps.size[near] > 0).astype(int)]
         p = np.clip((self._n * (1 - chance) - 1) / np.maximum(self._most - 1, 1), 0, 1)
-        rate = steps.rate.copy()
-        rate[near] *= self._ways * p ** (self._kept - 1) * (1 - p) ** (self._most - self._kept)
-        return steps._replace(rate=rate)
+        return self.shared(self._ways * p ** (self.kept - 1) * (1 - p) ** (self._most - self.kept))
+
+    def shared(self, odds: np.ndarray) -> Steps:
+        """The steps, with each one near an edge shared between its outcomes by these `odds`."""
+        first = self.kept == self._most
+        odds, step = odds + 1e-300 * first, np.cumsum(first) - 1
+        rate = self._steps.rate.copy()
+        rate[self.near] *= odds / np.bincount(step, odds)[step]
+        return self._steps._replace(rate=rate)
 
 
 def _outcomes(states: States, size: int) -> np.ndarray:

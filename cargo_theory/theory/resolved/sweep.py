@@ -16,11 +16,11 @@ from .steps import Steps
 # The columns of `leaving`, per state.
 RATE, JUMP, SQUARE, LOWER_EDGE, UPPER_EDGE = range(5)
 U = np.uint64  # an unsigned index spares numba the test for a negative one
-_FAST = {"fastmath": {"reassoc", "contract", "nsz"}, "_nrt": False}
+FAST = {"fastmath": {"reassoc", "contract", "nsz"}, "_nrt": False}
 
 
 @inline
-def _state(g: States, n: int, site: int, total: int) -> int:
+def state_of(g: States, n: int, site: int, total: int) -> int:
     """The state of `n` legs whose offsets from `site` add up to `total`."""
     index, size = site * n + total - g.origin[n], g.sites * n
     return g.first[n] + (index if 0 <= index < size else index % size)
@@ -38,13 +38,17 @@ def _survey(
     g: States,
     time: np.ndarray,
     legs: np.ndarray,
+    own: np.ndarray,
     leaving: np.ndarray,
     down: np.ndarray,
     flux: np.ndarray,
     loss: np.ndarray,
     scratch: np.ndarray,
 ) -> None:
-    """Fill in each state's unbinding, each bin's flow `down` in n, and the flows between cells."""
+    """Fill in each state's unbinding, each bin's flow `down` in n, and the flows between cells.
+
+    `own` holds each state's distribution of one leg. If it is empty, the bin's is tilted.
+    """
     width = legs.shape[1]
     p, up = scratch[0, :width], scratch[1]
     for b in range(len(legs)):
@@ -65,7 +69,11 @@ def _survey(
                 leaving[state, RATE] = k_off[g.span]
                 loss[cell] += weight * k_off[g.span]
                 continue
-            legs_of_state(g, state, legs[b], p)
+            if len(own):
+                for w in range(width):
+                    p[w] = own[state, w]
+            else:
+                legs_of_state(g, state, legs[b], p)
             centre, into = g.r[state] / n + g.span, down[b, stop - 1 - state :]
             total = first = second = 0.0
             for w in range(width):
@@ -81,9 +89,9 @@ def _survey(
                     leaving[state, column] = p[edge - site + g.span]
         for w in range(used):
             if up[w] > 0:
-                _book(g, flux, loss, cell, _state(g, n + 1, site, r + w - g.span), up[w])
+                _book(g, flux, loss, cell, state_of(g, n + 1, site, r + w - g.span), up[w])
             if down[b, w] > 0:
-                to = _state(g, n - 1, site, g.r[stop - 1] + g.span - w)
+                to = state_of(g, n - 1, site, g.r[stop - 1] + g.span - w)
                 _book(g, flux, loss, cell, to, down[b, w])
 
 
@@ -117,7 +125,7 @@ def _fall(
         n, site, top = g.n[last] - 1, g.site[last], g.r[last] + g.span
         _, mean, variance = moments(legs[b])
         used, mass, pull = width + last - g.members[b], 0.0, 0.0
-        to = _state(g, n, site, top)
+        to = state_of(g, n, site, top)
         for w in range(used):
             flow, shift = scale[b] * down[b, w], g.shift[n, top - w]
             inflow[U(to)] += flow
@@ -245,7 +253,7 @@ def _bind(
             for w in range(width):
                 flows[state - start, w] = weight * rates[w]
         # Gather by target, so that each is looked up once. Member i gets there by offset k - i.
-        to, mass, pull = _state(g, n + 1, site, bottom + skip), 0.0, 0.0
+        to, mass, pull = state_of(g, n + 1, site, bottom + skip), 0.0, 0.0
         lean, last = g.r[start] + n * (g.span - mean), used - 1 - skip
         for k in range(skip, last + 1):
             shift, into, total = g.shift[n + 1, bottom + k], arriving[g.bin[U(to)]], 0.0
@@ -270,6 +278,6 @@ def _bind(
 
 
 survey, survey_steps, fall, chain, leg_rates, settle, bind = (
-    jit(kernel, **_FAST)
+    jit(kernel, **FAST)
     for kernel in (_survey, _survey_steps, _fall, _chain, _leg_rates, _settle, _bind)
 )

@@ -1,0 +1,149 @@
+"""Find where, along one parameter, a cargo starts to track.
+
+That is where the *excess* changes sign: the fraction by which the cargo passes the speed needed, or
+the distance asked for if that is less. It need not be monotonic: on a repeating pattern, the pulls
+on a wide cargo can cancel. So a search scans its range from the favoured end, and only then closes
+in on the first crossing.
+"""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy.optimize import brentq, minimize_scalar
+
+from ..model import Landing, Model, checks
+from ..model.accuracy import warn
+from ..model.system import checked_model
+from .prediction import prediction
+from .survey import theory_margin
+from .tracking import Tracking, tracking
+
+_PRECISION = 1e-3  # relative; well below the theory's own error
+
+
+@dataclass(frozen=True)
+class Design:
+    """The answer to a design question. It is false if nothing in the range searched tracks.
+
+    Attributes
+    ----------
+    value : int, float or None
+        The number of legs, width or speed; None if nothing tracks.
+    model : Model
+        The model at `value` or, if nothing tracks, the one that came closest.
+    tracking : Tracking
+        That model's speed, fixed point and ride.
+    summary : str
+        The answer in words. It says so if the answer is only the end of the range.
+    caveat : str
+        Why the answer may be more than 10% off; empty if we know of no reason.
+    """
+
+    value: int | float | None
+    model: Model = field(repr=False)
+    tracking: Tracking = field(repr=False)
+    summary: str
+    caveat: str = ""
+
+    def __bool__(self) -> bool:
+        return self.value is not None
+
+    def __str__(self) -> str:
+        return self.summary + (f" (but {self.caveat})" if self.caveat else "")
+
+
+class Search:
+    """The tracking verdicts along one parameter, each computed once."""
+
+    def __init__(
+        self,
+        build: Callable[[Any], Model],
+        landing: Landing,
+        method: str | None,
+        distance: float | None,
+        margin: float | None,
+    ) -> None:
+        self.distance = None if distance is None else checks.positive("distance", distance)
+        self.margin = None if margin is None else checks.non_negative("margin", margin)
+        self.goal = "" if distance is None else f" for a distance of {distance:g}"
+
+        @functools.cache
+        def solved(value: float) -> tuple[Model, xr.Dataset]:
+            model = checked_model(build(value))
+            return model, prediction(model, method, landing)
+
+        @functools.cache
+        def verdict(value: float, ride: bool = False) -> Tracking:
+            return tracking(solved(value)[1], margin=margin, ride=ride)
+
+        self.solved, self.verdict = solved, verdict
+
+    def excess(self, value: float) -> float:
+        """Positive if, and only if, `tracking` says that the cargo tracks, and far enough."""
+        found = self.verdict(value)
+        margin = theory_margin(self.solved(value)[1]) if self.margin is None else self.margin
+        spare = abs(found.speed / found.required - 1 - margin) + 1e-12
+        if not found:
+            return -spare - (self.distance is not None)  # as if carried no distance at all
+        if self.distance is None:
+            return spare
+        return max(self.verdict(value, True).distance or 0, 0) / self.distance - 1
+
+    def answer(self, value: float, fails: float | None, summary: str) -> Design:
+        """The design at `value`, next to which the one at `fails` does not do."""
+        found = self.verdict(value, True)
+        least = "at least " * (found.distance_error == math.inf)
+        summary += f"; it is carried {least}{found.distance:.3g} in a time of {found.duration:.3g}"
+        caveat = found.caveat or ("" if fails is None else self.verdict(fails).caveat)
+        return self._design(value, value, summary, caveat)
+
+    def failure(self, closest: float, searched: str) -> Design:
+        """No design, and how near the `closest` came."""
+        found = self.verdict(closest, True)
+        how = f"reaches a speed of {found.speed:.3g} where {found.required:.3g} is needed"
+        if found:
+            how = f"is carried {found.distance:.3g}"
+        elif found.tracks is None:
+            how += ", which is too close to call"
+        summary = f"nothing tracks{self.goal} from {searched}: the closest, {closest:.3g}, {how}"
+        return self._design(None, closest, summary, found.caveat)
+
+    def _design(self, value: float | None, at: float, summary: str, caveat: str) -> Design:
+        if caveat:
+            warn(caveat)
+        return Design(value, self.solved(at)[0], self.verdict(at, True), summary, caveat)
+
+    def threshold(self, values: list[float], name: str) -> Design:
+        """The first crossing along `values`."""
+        first = next((i for i, value in enumerate(values) if self.excess(value) > 0), None)
+        if first == 0:
+            summary = (
+                f"{values[0]:.3g}, the end of the range, tracks{self.goal}: the {name} lies "
+                "beyond it"
+            )
+            return self.answer(values[0], None, summary)
+        if first is None:  # a narrow peak may hide between the best point's neighbours
+            best = int(np.argmax([self.excess(value) for value in values]))
+            fails, beyond = values[max(best - 1, 0)], values[min(best + 1, len(values) - 1)]
+            peak = minimize_scalar(
+                lambda value: -self.excess(value),
+                bounds=sorted((fails, beyond)),
+                options={"xatol": 30 * _PRECISION * values[best]},
+            )
+            tracks = max(float(peak.x), values[best], key=self.excess)
+            if self.excess(tracks) <= 0:
+                searched = f"a {name.split()[1]} of {min(values):.3g} to {max(values):.3g}"
+                return self.failure(tracks, searched)
+        else:
+            fails, tracks = values[first - 1], values[first]
+        step = _PRECISION * min(fails, tracks)
+        root = brentq(self.excess, fails, tracks, xtol=step / 2)
+        # End on the side that tracks, so that the answer has a fixed point.
+        sides = (root, root + math.copysign(step, tracks - fails), tracks)
+        value = next(side for side in sides if self.excess(side) > 0)
+        return self.answer(value, fails, f"the {name} that tracks{self.goal}: {value:.3g}")

@@ -1,0 +1,75 @@
+"""The zeros of a drift whose sign is known only in places. Positions are in sites."""
+
+import itertools
+
+import numpy as np
+from scipy import ndimage
+
+from .evidence import Evidence
+
+Zero = tuple[tuple[float, ...], bool]  # its position, and whether it is stable
+
+
+def crossings(line: Evidence, isolated: bool) -> list[Zero]:
+    """Where the sign changes along a line.
+
+    If `isolated`, only across a gap no longer than the known stretches on its two sides: a longer
+    one is a flat drift.
+    """
+    size, periodic = len(line.sign), line.drift.periodic[0]
+    drift, sign, visited = (
+        np.tile(each, 3 if periodic else 1)
+        for each in (line.estimate, line.sign, line.drift.weight)
+    )
+    clear = np.flatnonzero(sign)
+    runs = np.split(clear, np.flatnonzero(np.diff(sign[clear])) + 1)
+    found: list[Zero] = []
+    for left, right in itertools.pairwise(runs):
+        a, b = left[-1], right[0]
+        flat = isolated and b - a - 1 > len(left) + len(right)
+        if flat or (periodic and not size <= a < 2 * size):
+            continue
+        falling = drift[a : b + 1] * sign[a]
+        if line.drift.noisy:  # a line through the gap averages its noise
+            slope, start = np.polyfit(np.arange(b - a + 1), falling, 1, w=visited[a : b + 1] ** 0.5)
+            offset = np.clip(-start / slope, 0, b - a) if slope < 0 else (b - a) / 2
+        else:  # the middle of any stretch that is zero to round-off
+            level = 1e-9 * abs(falling).max()
+            i, j = np.flatnonzero(falling > level)[-1], np.flatnonzero(falling < -level)[0]
+            offset = i + falling[i] / (falling[i] - falling[j]) if j == i + 1 else (i + j) / 2
+        found.append((((a + offset) % size,), bool(sign[a] > 0)))
+    return found
+
+
+def windings(field: np.ndarray, significant: np.ndarray, periodic: tuple[bool, ...]) -> list[Zero]:
+    """The points round which a `field`, as complex numbers, turns on a `significant` square."""
+    shape = np.array(field.shape)
+    modes = ["wrap" if wraps else "constant" for wraps in periodic]
+    suspect = np.ones(field.shape, dtype=bool)  # both components change sign next to the site
+    for part in (field.real, field.imag, -field.real, -field.imag):
+        suspect &= ndimage.maximum_filter(part, 3, mode=modes) >= 0
+    found: list[Zero] = []
+    for r in (r for r in (1, 2, 3, 5, 8, 12, 18, 27) if 2 * r < shape.min()):
+        ringed = suspect.copy()
+        for dim in (0, 1):
+            side = ndimage.minimum_filter1d(significant, 2 * r + 1, dim, mode=modes[dim])
+            for end in (-r, r):
+                ringed &= ndimage.shift(side, (dim * end, (1 - dim) * end), order=0, mode=(
+                    "grid-wrap" if periodic[1 - dim] else "constant"))  # fmt: skip
+        offsets = np.indices((2 * r + 1,) * 2).reshape(2, -1).T - r
+        for site in np.argwhere(ringed):
+            gaps = np.array([point for point, _ in found]).reshape(-1, 2) - site
+            gaps = np.where(periodic, (gaps + shape / 2) % shape - shape / 2, gaps)
+            if (abs(gaps).max(axis=1) <= r + 1).any():
+                continue
+            box = field[tuple(((site + offsets) % shape).T)].reshape(2 * r + 1, -1)
+            ring = np.concatenate([box[:, 0], box[-1], box[::-1, -1], box[0, ::-1]])
+            turns = round(np.angle(ring[1:] / ring[:-1]).sum() / (2 * np.pi))
+            plane = np.linalg.lstsq(np.c_[offsets, np.ones(len(offsets))], box.ravel() + 0j)[0]
+            jacobian = np.array([plane[:2].real, plane[:2].imag])
+            shift = np.linalg.lstsq(jacobian, -np.array([plane[2].real, plane[2].imag]))[0]
+            if turns and abs(shift).max() <= max(0.75, r / 2):
+                found.append(
+                    (tuple((site + shift) % shape), turns > 0 and bool(jacobian.trace() < 0))
+                )
+    return found

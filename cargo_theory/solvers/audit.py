@@ -1,0 +1,137 @@
+"""How wrong is the Fokker-Planck picture of a model? Ask the resolved theory.
+
+On a line with one kind of leg we solve that theory and compare. Otherwise we compare the two on
+sections of the model, and add an allowance for legs that are unlike one another.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..model import Model, landing_weights, model_of
+from ..model.accuracy import ERROR, WARNING, assessment, assessment_of
+from ..model.record import from_json
+from ..theory.local import local_coefficients
+from ..theory.sections import sections
+from ..theory.strain import differences, strain
+from .steady import steady_state
+from .transport import Transport, build_transport
+
+_WORK = 6_000_000  # the largest resolved problem to solve for a check: a second or two
+_RESOLVED_ERROR = 0.02  # the usual error of the theory that we compare with
+_UNLIKE = 0.04  # the error for each factor of e between kinds of leg, in k_off or in reach
+_SUBJECT = "the Fokker-Planck picture"
+
+
+def audit_of(
+    system: Model | xr.Dataset | None, transport: Transport, own_loss: bool
+) -> dict[str, Any]:
+    """The accuracy attributes of a solver's result. The user answers for a loss that they give."""
+    if system is None:
+        return {}
+    model = system if isinstance(system, Model) else model_of(system)
+    result = local_coefficients(model) if isinstance(system, Model) else system
+    inherited = assessment_of(result.attrs)
+    landed = from_json(result.attrs.get("settings", "{}")).get("landing")
+    same = landed is not None and "mean_residence_time" in result
+    same = same and np.allclose(landing_weights(model, landed).sum(axis=0), transport.landing)
+    local = "local_dwell_time" in result
+    if WARNING in inherited or (inherited and local and same) or not (own_loss or local):
+        return inherited
+    if "visits" in result and not same:  # a simulation can vouch only for its own landing
+        return {}
+    if local and not _is_plain(model):
+        return audit(model, result, transport.landing, _SUBJECT)
+    steady = result.assign(steady_state(transport).data_vars)
+    if local or not same:
+        return audit(model, steady, transport.landing, _SUBJECT, own_loss)
+    ours, theirs = (float(each["mean_residence_time"]) for each in (steady, result))
+    noise = 3 * float(result.get("mean_residence_time_error", 0))
+    error = max((abs(ours - theirs) - noise) / theirs, 0) + inherited.get(ERROR, 0)
+    if "visits" not in result:
+        error = max(error, _misplaced(steady, result))
+    cure = "use the density and the times of the result itself"
+    return assessment(np.nan_to_num(error), _SUBJECT, _cause(model), cure)
+
+
+def audit(
+    model: Model, result: xr.Dataset, landing: np.ndarray, subject: str, timed: bool = True
+) -> dict[str, Any]:
+    """The accuracy attributes of a `result` that rests on the Fokker-Planck equation."""
+    rates, axes = model.k_on + model.k_off, model.substrate.axes
+    if all(axis.periodic for axis in axes) and not any(map(np.ptp, rates)):
+        return {ERROR: 0.0}
+    cause, unlike = _cause(model), _UNLIKE * _unlikeness(model)
+    cure = "use method='resolved' with predict, or simulate" if _is_plain(model) else "use simulate"
+    try:
+        if _is_plain(model):
+            time, speed = _errors(model, result, landing)
+        else:
+            time, speed = _errors_on_sections(model, result, landing)
+        error = max(time * timed, speed) + _RESOLVED_ERROR
+    except (ValueError, OverflowError):  # the resolved theory refuses, so trust only gentle rates
+        strained, legs = strain(model), model.cargo.legs
+        ended = not all(axis.periodic for axis in axes)
+        error = legs * (strained.on_change + strained.off_change + strained.off_jumps) + ended
+        cause, cure = f"{cause} and the resolved theory cannot check it", "use simulate"
+    if unlike > error - _RESOLVED_ERROR:
+        cause = "the kinds of leg are very unlike"
+    return assessment(error + unlike, subject, cause, cure)
+
+
+def _is_plain(model: Model) -> bool:
+    poisson = all(family.randomness == 1 for family in model.steps)
+    return model.substrate.ndim == 1 and len(model.windows) == 1 and poisson
+
+
+def _cause(model: Model) -> str:
+    strained = strain(model)
+    if strained.stripping or max(strained.on_change, strained.off_change) > 0.02:
+        return strained.cause
+    return "cargo reach an end before their legs are in balance"
+
+
+def _unlikeness(model: Model) -> float:
+    k_off = np.log(np.maximum(model.k_off, 1e-300))
+    reach = np.log([max(kind.reach, model.substrate.axes[0].spacing) for kind in model.cargo.kinds])
+    return float(np.ptp(k_off, axis=0).max() + np.ptp(reach))
+
+
+def _misplaced(result: xr.Dataset, better: xr.Dataset) -> float:
+    """The total variation distance between two densities."""
+    ours, theirs = result["density"].values, better["density"].values
+    return float(abs(ours - theirs).sum() / (2 * theirs.sum()))
+
+
+def _errors(model: Model, result: xr.Dataset, landing: np.ndarray) -> tuple[float, float]:
+    """The errors in where and how long cargo stay, and in their speed."""
+    from ..theory.resolved.solution import solve, work
+
+    if work(model) > _WORK:
+        raise ValueError("too large to check")
+    better = solve(model, landing, tolerance=1e-3)
+    time, speed = differences(model, result, better)
+    doubt = better.attrs[ERROR]
+    return max(time + doubt, _misplaced(result, better) - _RESOLVED_ERROR), speed + doubt
+
+
+def _errors_on_sections(
+    model: Model, result: xr.Dataset, landing: np.ndarray
+) -> tuple[float, float]:
+    ndim, flow = model.substrate.ndim, np.sign(np.atleast_1d(model.velocity)[0])
+    legs = result["drift_legs" + "_x" * (ndim - 1)].values
+    dwell = np.minimum(result["local_dwell_time"].values, 1e300)
+    marks = [landing * dwell, -flow * legs if flow else abs(legs)]
+    through = [tuple(map(int, np.unravel_index(mark.argmax(), mark.shape))) for mark in marks]
+    times, speed = np.zeros(ndim), 0.0
+    for line, weights, dim, _ in sections(model, landing, through):
+        if line.substrate.axes[0].periodic and not any(map(np.ptp, line.k_on + line.k_off)):
+            continue
+        local = local_coefficients(line)
+        transport = build_transport(local, None, None, (None,) * 3, weights, None)
+        errors = _errors(line, local.assign(steady_state(transport).data_vars), weights)
+        times[dim] = max(times[dim], errors[0])
+        speed = max(speed, errors[1] * (dim == 0))
+    return math.fsum(times), speed
