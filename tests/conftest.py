@@ -1,4 +1,9 @@
 import signal
+import sys
+from pathlib import Path
 
 # A shell starts background jobs with Ctrl-C ignored, and some tests press it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# The tests run small samples of the benchmarks.
+sys.path.append(str(Path(__file__).with_name("benchmarks")))

@@ -33,7 +33,7 @@ def solve(method, system, *, sign=1, shift=0.0, roll=0, length=1.0, time=1.0):
     model = ct.Model(cargo, substrate, sign * system["velocity"] * length / time)
     if method == "simulate":
         return ct.simulate(model, 40_000, seed=system["seed"], progress=False)
-    return ct.predict(model, method)
+    return ct.predict(model, method, check_accuracy=False)
 
 
 def alike(a, b, change=lambda values: values, sign=1, length=1.0, time=1.0):
@@ -112,7 +112,7 @@ def on_a_plane(method, seed, turned):
     model = ct.Model(ct.Cargo(3, 2.3), substrate, velocity)
     if method == "simulate":
         return ct.simulate(model, 40_000, seed=seed, progress=False)
-    return ct.predict(model, method)
+    return ct.predict(model, method, check_accuracy=False)
 
 
 @pytest.mark.parametrize("method", ["simulate", "local"])

@@ -7,8 +7,9 @@ of a false sign anywhere is held to that of one error of `sigmas`, by sharing it
 in proportion to the time that cargo spend in them (a weighted Bonferroni bound).
 
 Pooling can hide a peak, so to say that the drift is *nowhere* against the flow needs more. Every
-site must be with the flow by `sigmas` errors, in a window that agrees with all narrower ones, and
-no window with a significant speed may seem to keep up.
+site must be with the flow by `sigmas` errors, in a window that agrees with all narrower ones; by
+itself, where the model allows a narrow peak. And no window with a significant speed may seem to
+keep up.
 
 A theory has no noise. In its place stands a margin, for the theory's own error.
 """
@@ -84,15 +85,24 @@ class Evidence:
         width, site = np.unravel_index(best, gain.shape)
         return int(width), int(site)
 
-    def rules_out_tracking(self, velocity: float) -> bool:
-        """Whether the drift goes with the net `velocity` everywhere."""
+    def peak_error(self, width: int, site: int, sharp: bool) -> float:
+        """The error of a peak read from this window: that of the next narrower one.
+
+        Pooling may shave a peak by about as much, and a `sharp` one by the error of a single site.
+        """
+        narrower = self.error[:width, site][self.counted[:width, site]]
+        return float(max([self.error[width, site], *(narrower[:1] if sharp else narrower[-1:])]))
+
+    def rules_out_tracking(self, velocity: float, sharp: np.ndarray) -> bool:
+        """Whether the drift goes with the net `velocity` everywhere, the `sharp` sites unpooled."""
         lag, bar = np.sign(velocity) * self.value, self.rule.sigmas * self.error
         if (self.usable & (lag <= 0) & (abs(velocity) - lag > self.allowance)).any():
             return False
         ceiling = np.minimum.accumulate(np.where(self.usable, lag + bar, np.inf), axis=0)
         fair = self.usable & (lag <= ceiling)
+        fair[1:] &= ~sharp
         cleared = (fair & (lag > np.maximum(bar, self.rule.floor))).any(axis=0)
         # A site whose data could not tell keeping up from standing still is not a doubt, but a gap.
-        seen = (fair & (self.allowance < abs(velocity))).any(axis=0)
+        seen = (fair & (self.allowance < abs(velocity))).any(axis=0) | (fair[0] & sharp)
         weight = self.drift.weight
         return not (seen & ~cleared).any() and weight[~cleared].sum() <= UNSEEN * weight.sum()

@@ -5,6 +5,7 @@ import xarray as xr
 
 from ..model import checks, model_of
 from ..model.accuracy import ERROR
+from ..theory.strain import sharp_sites
 from .drift import dimensions, read_drift
 from .evidence import Evidence, Rule, widths_up_to
 from .zeros import Zero, crossings, windings
@@ -57,6 +58,21 @@ class Survey:
         axis, rates = self.model.substrate.axes[1], self.model.k_on + self.model.k_off
         alike = all((np.ptp(rate, axis=1) <= 1e-12 * rate.max()).all() for rate in rates)
         return axis.size == 1 or (axis.periodic and alike)
+
+    @property
+    def indices(self) -> np.ndarray:
+        """The model's site for each x of the result, which may be a slice."""
+        assert self.model is not None
+        axis = self.model.substrate.axes[0]
+        return (
+            np.rint((self.sites[0] - axis.start) / axis.spacing).astype(int).clip(0, axis.size - 1)
+        )
+
+    @property
+    def sharp(self) -> np.ndarray:
+        """Where pooling might hide a peak."""
+        assert self.model is not None
+        return sharp_sites(self.model)[self.indices]
 
     def position(self, index: float, dim: int = 0) -> float:
         """The place of a fractional site, which on a ring may lie past the last one."""

@@ -151,7 +151,7 @@ def tracking(
     found = Tracking(
         verdict,
         float(required - flow * line.value[width, site]),
-        float(line.error[width, site]),
+        line.peak_error(width, site, bool(survey.sharp[site])),
         required,
         survey.position(site),
         None if rest is None else survey.position(rest % len(line.sign)),
@@ -165,8 +165,7 @@ def tracking(
         found = replace(found, caveat=doubt)
     if not ride:
         return found
-    axis, lost = model.substrate.axes[0], _stops_gaining(line, site, flow)
-    first = round((survey.position(0) - axis.start) / axis.spacing)  # the result may be a slice
+    first, lost = int(survey.indices[0]), _stops_gaining(line, site, flow)
     resolved = result.attrs.get("method") == "resolved" and not found.caveat
     rows = survey.rows if result.sizes.get("y") == model.substrate.shape[-1] else None
     lost = None if lost is None else first + lost
@@ -178,7 +177,7 @@ def _verdict(survey: Survey, site: int) -> tuple[Verdict, float | None]:
     """The verdict, and where a cargo that sets off against the flow from `site` comes to rest."""
     line, flow = survey.line, survey.flow
     if line.sign[site] != -flow:
-        no = line.rules_out_tracking(survey.velocity)
+        no = line.rules_out_tracking(survey.velocity, survey.sharp)
         if no and line.drift.noisy and not survey.even_in_y:  # a trap may hide in the mean over y
             no = not (Evidence(survey.along, survey.rule).sign == -flow).any()
         return "does not track" if no else "too close to call", None

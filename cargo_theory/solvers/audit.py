@@ -4,14 +4,13 @@ On a line with one kind of leg we solve that theory and compare. Otherwise we co
 sections of the model, and add an allowance for legs that are unlike one another.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ..model import Model, landing_weights, model_of
-from ..model.accuracy import ERROR, WARNING, assessment, assessment_of
+from ..model.accuracy import ERROR, THRESHOLD, WARNING, assessment, assessment_of
 from ..model.record import from_json
 from ..theory.local import local_coefficients
 from ..theory.sections import sections
@@ -21,7 +20,9 @@ from .transport import Transport, build_transport
 
 _WORK = 6_000_000  # the largest resolved problem to solve for a check: a second or two
 _RESOLVED_ERROR = 0.02  # the usual error of the theory that we compare with
-_UNLIKE = 0.04  # the error for each factor of e between kinds of leg, in k_off or in reach
+# The error for each factor of e between kinds of leg, in k_off or in reach: if they bind to the
+# same pattern, and the most that different patterns add to that.
+_UNLIKE, _APART = 0.04, 0.4
 _SUBJECT = "the Fokker-Planck picture"
 
 
@@ -42,11 +43,12 @@ def audit_of(
         return inherited
     if "visits" in result and not same:  # a simulation can vouch only for its own landing
         return {}
+    judged = {"timed": own_loss, "speed_matters": not own_loss}  # a solver reports no speed
     if local and not _is_plain(model):
-        return audit(model, result, transport.landing, _SUBJECT)
-    steady = result.assign(steady_state(transport).data_vars)
+        return audit(model, result, transport.landing, _SUBJECT, **judged)
+    steady = _with_steady_state(result, transport.landing, transport if own_loss else None)
     if local or not same:
-        return audit(model, steady, transport.landing, _SUBJECT, own_loss)
+        return audit(model, steady, transport.landing, _SUBJECT, **judged)
     ours, theirs = (float(each["mean_residence_time"]) for each in (steady, result))
     noise = 3 * float(result.get("mean_residence_time_error", 0))
     error = max((abs(ours - theirs) - noise) / theirs, 0) + inherited.get(ERROR, 0)
@@ -57,28 +59,40 @@ def audit_of(
 
 
 def audit(
-    model: Model, result: xr.Dataset, landing: np.ndarray, subject: str, timed: bool = True
+    model: Model,
+    result: xr.Dataset,
+    landing: np.ndarray,
+    subject: str,
+    timed: bool = True,
+    speed_matters: bool = True,
 ) -> dict[str, Any]:
     """The accuracy attributes of a `result` that rests on the Fokker-Planck equation."""
     rates, axes = model.k_on + model.k_off, model.substrate.axes
     if all(axis.periodic for axis in axes) and not any(map(np.ptp, rates)):
         return {ERROR: 0.0}
-    cause, unlike = _cause(model), _UNLIKE * _unlikeness(model)
+    cause, unlike = _cause(model), _unlikeness(model)
     cure = "use method='resolved' with predict, or simulate" if _is_plain(model) else "use simulate"
     try:
         if _is_plain(model):
             time, speed = _errors(model, result, landing)
         else:
             time, speed = _errors_on_sections(model, result, landing)
-        error = max(time * timed, speed) + _RESOLVED_ERROR
+        error = max(time if timed else 0, speed if speed_matters else 0) + _RESOLVED_ERROR
     except (ValueError, OverflowError):  # the resolved theory refuses, so trust only gentle rates
         strained, legs = strain(model), model.cargo.legs
         ended = not all(axis.periodic for axis in axes)
         error = legs * (strained.on_change + strained.off_change + strained.off_jumps) + ended
         cause, cure = f"{cause} and the resolved theory cannot check it", "use simulate"
-    if unlike > error - _RESOLVED_ERROR:
-        cause = "the kinds of leg are very unlike"
+    if unlike > _RESOLVED_ERROR:
+        cause = "the kinds of leg are very unlike" + f" and {cause}" * (error > THRESHOLD)
     return assessment(error + unlike, subject, cause, cure)
+
+
+def _with_steady_state(
+    result: xr.Dataset, landing: np.ndarray, transport: Transport | None = None
+) -> xr.Dataset:
+    transport = transport or build_transport(result, None, None, (None,) * 3, landing, None)
+    return result.assign(steady_state(transport).data_vars)
 
 
 def _is_plain(model: Model) -> bool:
@@ -96,7 +110,9 @@ def _cause(model: Model) -> str:
 def _unlikeness(model: Model) -> float:
     k_off = np.log(np.maximum(model.k_off, 1e-300))
     reach = np.log([max(kind.reach, model.substrate.axes[0].spacing) for kind in model.cargo.kinds])
-    return float(np.ptp(k_off, axis=0).max() + np.ptp(reach))
+    k_on = np.log(np.maximum([rate / (rate.max() or 1) for rate in model.k_on], 1e-3))
+    apart = min(np.ptp(k_on, axis=0).max(), 1)
+    return float((np.ptp(k_off, axis=0).max() + np.ptp(reach)) * (_UNLIKE + _APART * apart))
 
 
 def _misplaced(result: xr.Dataset, better: xr.Dataset) -> float:
@@ -123,15 +139,15 @@ def _errors_on_sections(
     ndim, flow = model.substrate.ndim, np.sign(np.atleast_1d(model.velocity)[0])
     legs = result["drift_legs" + "_x" * (ndim - 1)].values
     dwell = np.minimum(result["local_dwell_time"].values, 1e300)
-    marks = [landing * dwell, -flow * legs if flow else abs(legs)]
+    unbinding = result["drift_unbinding" + "_x" * (ndim - 1)].values
+    # Cut where most cargo are, where they are fastest, and where k_off does most to move them.
+    marks = [landing * dwell, *(-flow * d if flow else abs(d) for d in (legs, unbinding))]
     through = [tuple(map(int, np.unravel_index(mark.argmax(), mark.shape))) for mark in marks]
-    times, speed = np.zeros(ndim), 0.0
+    worst = np.zeros((ndim, 2))
     for line, weights, dim, _ in sections(model, landing, through):
         if line.substrate.axes[0].periodic and not any(map(np.ptp, line.k_on + line.k_off)):
             continue
-        local = local_coefficients(line)
-        transport = build_transport(local, None, None, (None,) * 3, weights, None)
-        errors = _errors(line, local.assign(steady_state(transport).data_vars), weights)
-        times[dim] = max(times[dim], errors[0])
-        speed = max(speed, errors[1] * (dim == 0))
-    return math.fsum(times), speed
+        errors = _errors(line, _with_steady_state(local_coefficients(line), weights), weights)
+        worst[dim] = np.maximum(worst[dim], errors)
+    # An error across the flow moves cargo to rows with another speed, so it counts in part.
+    return float(worst[:, 0].sum()), float(worst[:, 1] @ [1, 0.5][:ndim])

@@ -70,9 +70,9 @@ def fokker_planck(
     transport = build_transport(
         system, drift, diffusivity, (extent, spacing, boundary), landing, loss
     )
-    attrs = origin(
-        system, "fokker_planck", landing=landing, loss=loss, times=times, initial=initial, rtol=rtol
-    )
+    settings: dict[str, Any] = {"times": times, "initial": initial, "rtol": rtol}
+    settings |= {} if check_accuracy else {"check_accuracy": False}
+    attrs = origin(system, "fokker_planck", landing=landing, loss=loss, **settings)
     if times is None and initial is not None:
         raise ValueError("a steady state has no initial density; pass times as well.")
     attrs |= audit_of(system, transport, loss is None) if check_accuracy else {}

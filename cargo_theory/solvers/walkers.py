@@ -98,6 +98,7 @@ def langevin(
     }
     settings: dict[str, Any] = {"dt": dt, "duration": duration, "n_walkers": n_walkers}
     settings |= {"tracks": indices} if indices else {}
+    settings |= {} if check_accuracy else {"check_accuracy": False}
     attrs = origin(system, "langevin", seed=seed, landing=landing, loss=loss, **settings)
     return announced(labelled(data | recorded, substrate.coords, attrs | audit | {"seed": seed}))
 

@@ -11,6 +11,7 @@ from ..model import Model
 STRIPPING = "legs are stripped off at an edge"
 JUMPS = "k_off jumps between sites"
 GRADIENTS = "the rates change within a cargo"
+_OFF_KINK, _ON_KINK = 0.02, 0.1  # smaller departures from a straight line count as smooth
 
 
 class Strain(NamedTuple):
@@ -25,7 +26,7 @@ class Strain(NamedTuple):
     @property
     def rough(self) -> bool:
         """Whether the legs of one cargo may be far from evenly spread."""
-        jumps = self.off_jumps > 0.02 or self.on_jumps > 0.1
+        jumps = self.off_jumps > _OFF_KINK or self.on_jumps > _ON_KINK
         return self.stripping or jumps or self.off_change > 0.25
 
     @property
@@ -44,9 +45,7 @@ def strain(model: Model) -> Strain:
     """The strain of a model, taking the worst of its axes and kinds of leg."""
     found, stripping = [], False
     for dim, axis in enumerate(model.substrate.axes):
-        for family in model.steps:
-            sizes = family.offsets[family.probabilities > 0, dim]
-            stripping |= any(axis.ends[int(size > 0)] == "edge" for size in sizes if size)
+        stripping |= any(_stripped_ends(model, dim))
         mode = "wrap" if axis.periodic else "nearest"
         for window, on, off in zip(model.windows, model.k_on, model.k_off, strict=True):
             (on_jumps, on_change), (off_jumps, off_change) = (
@@ -54,6 +53,29 @@ def strain(model: Model) -> Strain:
             )
             found.append([off_jumps.max(), on_jumps.mean(), off_change.max(), on_change.max()])
     return Strain(stripping, *np.max(found, axis=0).tolist())
+
+
+def sharp_sites(model: Model) -> np.ndarray:
+    """Where along x the drift may have a narrow peak: near a kink or a stripping edge."""
+    axis = model.substrate.axes[0]
+    sharp, mode = np.zeros(axis.size, dtype=bool), "wrap" if axis.periodic else "nearest"
+    for window, on, off in zip(model.windows, model.k_on, model.k_off, strict=True):
+        for rate, kink in ((on, _ON_KINK), (off, _OFF_KINK)):
+            jumps = _unevenness(rate, len(window), 0, mode)[0]
+            sharp |= (jumps > kink).reshape(axis.size, -1).any(axis=1)
+    near = max(map(len, model.windows)) // 2 + 1
+    for end, stripped, view in zip(
+        axis.ends, _stripped_ends(model, 0), (sharp, sharp[::-1]), strict=True
+    ):
+        if end == "edge":  # one that the flow leaves only ever pushes cargo along with the flow
+            view[:near] = stripped
+    return sharp
+
+
+def _stripped_ends(model: Model, dim: int) -> list[bool]:
+    sizes = [size for f in model.steps for size in f.offsets[f.probabilities > 0, dim]]
+    ends = zip(model.substrate.axes[dim].ends, (-1, 1), strict=True)
+    return [end == "edge" and any(side * size > 0 for size in sizes) for end, side in ends]
 
 
 def _unevenness(rate: np.ndarray, width: int, dim: int, mode: str) -> list[np.ndarray]:

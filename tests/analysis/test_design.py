@@ -16,9 +16,50 @@ def excess(model):
 
 def test_fewest_legs_lies_on_the_boundary_of_fig_5b():
     design = ct.fewest_legs(comet())
-    assert design.value == design.model.cargo.legs == 7  # the paper: 6 fail and 8 track
-    assert design.tracking.fixed_point is not None
-    assert ct.fewest_legs(lambda legs: comet(legs)).value == 7
+    assert design.value == design.model.cargo.legs == 8  # the paper: 6 fail and 8 track
+    assert "(7 is too close to call)" in str(design)
+    assert ct.fewest_legs(lambda legs: comet(legs), margin=0).value == 7
+
+
+@pytest.mark.parametrize("search", [ct.fewest_legs, ct.smallest_width, ct.greatest_speed])
+@pytest.mark.parametrize("model", [comet(), mt.ndc80_model(4, 60)])
+def test_a_design_tracks_by_the_rule_of_tracking_and_fixed_points(search, model):
+    design = search(model)
+    theory = ct.predict(design.model)
+    assert design.tracking.tracks and design.tracking == ct.tracking(theory)
+    stable = [point.position for point in ct.fixed_points(theory) if point.stable]
+    assert stable == [pytest.approx(design.tracking.fixed_point)]
+
+
+def test_the_greatest_speed_at_a_shrinking_end_can_be_followed():
+    design = ct.greatest_speed(mt.shrinking_model(10, 60, 100, k_on=5, k_off=2, length=400))
+    run = ct.simulate(design.model, 60_000, seed=1)
+    assert ct.tracking(run).speed / design.value == pytest.approx(1.03, abs=0.01)
+
+
+def test_a_design_can_ask_for_a_distance():
+    def carried(design):
+        found = ct.tracking(ct.simulate(design.model, 20_000, seed=1))
+        return found.distance, found.distance_error
+
+    any_ride, long_ride = (ct.fewest_legs(comet(width=192), distance=d) for d in (None, 500))
+    assert carried(any_ride)[0] < 50
+    distance, error = carried(long_ride)
+    assert abs(long_ride.tracking.distance - distance) < 4 * error + 0.02 * distance
+    fewer = ct.tracking(ct.predict(comet(long_ride.value - 1, 192)))
+    assert fewer.distance < 500 < long_ride.tracking.distance
+    assert "for a distance of 500" in str(long_ride)
+    slowest = ct.greatest_speed(mt.ndc80_model(4, 30), distance=200)
+    assert slowest.tracking.distance == pytest.approx(200, rel=0.01)
+    assert "is carried" in str(nothing := ct.fewest_legs(comet(), most=9, distance=1e5))
+    assert not nothing
+
+
+def test_a_design_warns_once_and_keeps_the_reason():
+    with pytest.warns(ct.AccuracyWarning, match="stripped") as seen:
+        design = ct.fewest_legs(mt.ndc80_model(4, 30), most=5, method="local")
+    assert len(seen) == 1 and seen[0].filename == __file__
+    assert "stripped" in design.caveat and design.caveat in str(design)
 
 
 def test_says_when_nothing_tracks():
@@ -31,7 +72,7 @@ def test_says_when_nothing_tracks():
 
 
 def test_smallest_width_is_a_threshold():
-    width = ct.smallest_width(comet(6)).value
+    width = ct.smallest_width(comet(6), margin=0).value
     assert 160 < width < 192
     assert excess(comet(6, 0.99 * width)) < 0 < excess(comet(6, width))
 
@@ -44,7 +85,7 @@ def test_smallest_width_when_the_widest_cargo_fails_too():
         return ct.Model(ct.Cargo(2, width / 2), substrate, 0.1)
 
     assert excess(build(0.5)) < 0 and excess(build(9)) < 0
-    width = ct.smallest_width(build, between=(0.5, 9)).value
+    width = ct.smallest_width(build, between=(0.5, 9), margin=0).value
     assert excess(build(0.99 * width)) < 0 < excess(build(width))
 
 
@@ -60,7 +101,7 @@ def test_finds_a_peak_that_falls_between_the_points_of_the_scan():
 @pytest.mark.parametrize("sign", [1, -1])
 def test_greatest_speed_is_the_simulated_threshold(sign):
     model = ct.plateau_model(2, velocity=0.01 * sign)
-    design = ct.greatest_speed(model)
+    design = ct.greatest_speed(model, margin=0)
     assert design.model.velocity == pytest.approx(sign * design.value)
     run = ct.tracking(ct.simulate(design.model, 1_000_000, seed=1, progress=False))
     assert abs(run.speed - design.value) < 4 * run.error + 0.01 * design.value
@@ -78,6 +119,8 @@ def test_says_when_the_range_ends_too_soon():
 
 
 def test_bad_input():
+    with pytest.raises(ValueError, match="distance must be above zero"):
+        ct.fewest_legs(comet(), distance=-1)
     with pytest.raises(ValueError, match="between"):
         ct.smallest_width(comet)
     with pytest.raises(ValueError, match="must rise"):

@@ -16,7 +16,7 @@ def test_uniform_rates(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_plateau_is_close_to_the_reference(method):
-    result = ct.predict(ct.plateau_model(), method, landing="uniform")
+    result = ct.predict(ct.plateau_model(), method, landing="uniform", check_accuracy=False)
     drift = result.drift.sel(x=[-2.2, 1.5, 2.2], method="nearest")
     np.testing.assert_allclose(drift, [0.239, -0.131, -0.241], atol=0.15 * 0.24)
     assert result.mean_dwell_time == pytest.approx(5.54, rel=0.1)

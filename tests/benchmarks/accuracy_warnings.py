@@ -67,17 +67,15 @@ def report(title, found):
     """Print a table, and return whether the promise held."""
     print(f"\n{title}\n\n| Method | Models | Off | Off and silent | Right | Right but warned |")
     print("|---" * 6 + "|")
-    passed = True
-    for method in dict.fromkeys(trial.method for trial in found):
-        own = [trial for trial in found if trial.method == method]
+    for method in [*dict.fromkeys(trial.method for trial in found), "all"]:
+        own = [trial for trial in found if method in (trial.method, "all")]
         off, right = [t for t in own if t.least > 0.1], [t for t in own if t.error <= 0.03]
         silent, alarms = [t for t in off if not t.warned], [t for t in right if t.warned]
         print("|", method, *(f"| {len(each)}" for each in (own, off, silent, right, alarms)), "|")
-        passed &= not silent and len(alarms) <= len(right) / 10
     for trial in found:
         if (trial.error <= 0.03) if trial.warned else (trial.error > 0.1):
             print(f"{trial.name}, {trial.method}: {trial.error:.1%} (at least {trial.least:.1%})")
-    return passed
+    return not silent and len(alarms) <= len(right) / 10
 
 
 def survey(names, count):

@@ -182,9 +182,40 @@ def plane_patches(rng):
     return d.plane(*np.exp(fields))
 
 
+def motor(rng):
+    """Blocks of random rates, crossed by a cargo that also takes steps of two or three sites."""
+    d = Draw(rng, 10)
+    length = rng.integers(2, 4 * d.reach)
+    blocks = np.exp(rng.normal(size=(2, d.size)) * rng.uniform(0.1, 0.9, (2, 1)))[:, d.x // length]
+    steps = ct.Stepping(log_uniform(rng, 0.01, 0.5), [-2.0, 3.0], [3, 2])
+    return d.model(*blocks, events=[steps])
+
+
+def three_kinds(rng):
+    """A comet that binds three kinds of leg, each with its own lifetime and lattice level."""
+    d = Draw(rng, 3)
+    bright, spread = np.exp(-d.x / (d.reach * rng.uniform(1, 4))), rng.uniform(0, 1) ** 2
+    legs = []
+    for _ in range(3):
+        pace, level = np.exp(spread * rng.normal()), 0.3 * np.exp(spread * rng.uniform(-1, 1))
+        k_on = pace * d.k_on * (level + (1 - level) * bright)
+        legs.append(ct.Legs(rng.integers(1, 4), d.reach, k_on=k_on, k_off=pace))
+    return d.model(boundary=("edge", "open"), flow=1, cargo=ct.Cargo(legs))
+
+
+def helix(rng):
+    """A comet on a cylinder, with a helical stripe and a seam."""
+    d = Draw(rng, 8, 4)
+    x, turn = d.x[:, None], 2 * np.pi * np.arange(13) / 13
+    bright = 0.3 + np.exp(-x / (d.reach * rng.uniform(1, 4)))
+    stripe = 1 + rng.uniform(0, 0.6) * np.sin(turn + x / (d.reach * rng.uniform(1, 3)))
+    seam = np.where(turn == 0, log_uniform(rng, 1, 4) if rng.random() < 0.5 else 1, 1)
+    return d.plane(bright * stripe, seam, ("edge", "open"), "cylinder")
+
+
 TUNED = {f.__name__: f for f in (waves, noise, comb, traps, step, comet, shrinking, gentle)}
-TUNED |= {f.__name__: f for f in (kinds, plane_waves, tube)}
-FRESH = {f.__name__: f for f in (sawtooth, defects, tethers, two_patterns, plane_patches)}
+TUNED |= {f.__name__: f for f in (kinds, two_patterns, plane_waves, plane_patches, tube)}
+FRESH = {f.__name__: f for f in (sawtooth, defects, tethers, motor, three_kinds, helix)}
 
 
 def draw(family, number):

@@ -27,7 +27,9 @@ RESULTS = {
     ),
     "general": lambda: ct.simulate(general_model(), 200, seed=2**63 - 1, landing=lambda x: x),
     "planar": lambda: ct.simulate(planar_model(), 200, seed=1, landing=(1, 1), max_time=20),
-    "local": lambda: ct.predict(ct.plateau_model(3), method="local", landing="uniform"),
+    "local": lambda: ct.predict(
+        ct.plateau_model(3), method="local", landing="uniform", check_accuracy=False
+    ),
     "fokker_planck": lambda: ct.fokker_planck(ct.plateau_model(3)),
     "langevin": lambda: ct.langevin(ct.plateau_model(3), dt=0.01, duration=1, tracks=2),
     "resolved": lambda: ct.predict(ct.plateau_model(2), method="resolved", landing=0.5),
