@@ -1,3 +1,4 @@
+from . import measurements as measurements
 from . import microtubule as microtubule
 from . import model as model
 from . import plots as plots

@@ -11,10 +11,10 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "cargo_theory"
 LAYERS = [
     {"model", "compiled"},
-    {"simulation", "theory", "microtubule"},
+    {"simulation", "theory", "measurements"},
     {"solvers"},
     {"analysis"},
-    {"storage"},
+    {"storage", "microtubule"},
     {"sweeps"},
     {"plots", "notebook"},
 ]

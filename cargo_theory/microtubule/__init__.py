@@ -2,9 +2,12 @@
 
 `EBParameters` (Table S1) gives the `tubulin_states` behind a growing end, these give the
 `eb_rates` of one leg, and `eb_model` puts a cargo on them. `shrinking_model` and `ndc80_model`
-describe a shrinking end. Lengths are in nm and times in s.
+describe a shrinking end, and `fit_comet` finds a comet in a line scan.
+Lengths are in nm and times in s.
 """
 
+from .comet import Comet
+from .comet_fit import fit_comet
 from .force import force
 from .models import eb_model, ndc80_model, near_tip, shrinking_model
 from .parameters import EBParameters, Measurement
@@ -12,12 +15,14 @@ from .rates import conversion, converted_rates, eb_rates, shell_conversion, shel
 from .tubulin import tubulin_states
 
 __all__ = [
+    "Comet",
     "EBParameters",
     "Measurement",
     "conversion",
     "converted_rates",
     "eb_model",
     "eb_rates",
+    "fit_comet",
     "force",
     "ndc80_model",
     "near_tip",

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+import cargo_theory
+
 from . import checks
 from .axis import Axis
 from .checks import Profile
@@ -73,12 +75,14 @@ class Substrate:
         path: str | PathLike[str],
         *,
         spacing: float,
-        boundary: str | Sequence[str] = "edge",
+        boundary: str | Sequence[str] | None = None,
         x: str = "x",
         k_on: str | float = "k_on",
         k_off: str | float = "k_off",
         extent: tuple[float, float] | None = None,
         length_unit: str | None = None,
+        file_unit: str | None = None,
+        pixel_size: float | None = None,
         peak_k_on: float | None = None,
         background: float = 0.0,
         max_gap: float | None = None,
@@ -92,19 +96,25 @@ class Substrate:
         ----------
         path : str or path
         spacing, boundary
-            As for `Substrate`.
+            As for `Substrate`. By default both ends are edges.
         x, k_on, k_off : str
             The columns' headings; case, punctuation and units do not matter. A number in place of
-            a rate's heading is a constant rate.
+            a rate's heading is a constant rate. A table with no header has just these columns, in
+            this order.
         extent : pair, optional
             By default, all of the table. A period ends at the last row if its rates repeat the
             first row's, and otherwise one step later.
         length_unit : str, optional
             Convert x from the unit in its heading to this one, such as ``"nm"``. Otherwise the
             table's own unit holds, for `spacing` too. Rates are never converted.
+        file_unit : str, optional
+            The unit of x, such as ``"µm"``, if its heading gives none.
+        pixel_size : float, optional
+            If x counts pixels, the length of one, in the unit of `spacing`.
         peak_k_on, background : float, optional
             Read a line scan, as ImageJ saves it: `k_on` is in proportion to the grey value above
-            `background` (zero below it), and is `peak_k_on` at the brightest row.
+            `background` (zero below it), and is `peak_k_on` at the brightest row. The scan is taken
+            as it stands; for a blurred comet, use `microtubule.fit_comet`.
         max_gap : float, optional
             The widest step in x to interpolate across. By default, in evenly spaced rows, five
             steps or one `spacing`, whichever is wider; uneven rows have no limit.
@@ -119,13 +129,18 @@ class Substrate:
         ------
         ValueError
             With the file, row and cause, if the table is wrong or ambiguous.
-        """
-        from .tables import read_substrate
 
-        return read_substrate(
+        Warns
+        -----
+        AccuracyWarning
+            If the lattice misses a feature, noise sets the gradient, a scan peaks far from its
+            edge, or its bright far end is an edge only by default.
+        """
+        return cargo_theory.measurements.read_substrate(
             path, spacing=spacing, boundary=boundary, x=x, k_on=k_on, k_off=k_off, extent=extent,
             length_unit=length_unit, peak_k_on=peak_k_on, background=background, max_gap=max_gap,
-            decimal=decimal, encoding=encoding, sheet=sheet,
+            decimal=decimal, encoding=encoding, sheet=sheet, file_unit=file_unit,
+            pixel_size=pixel_size,
         )  # fmt: skip
 
     @property

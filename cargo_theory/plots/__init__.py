@@ -3,6 +3,7 @@
 from .kymographs import kymograph
 from .phase_diagrams import phase_diagram
 from .profiles import profile
+from .scans import comet_fit
 from .style import COLORS, use_style
 
-__all__ = ["COLORS", "kymograph", "phase_diagram", "profile", "use_style"]
+__all__ = ["COLORS", "comet_fit", "kymograph", "phase_diagram", "profile", "use_style"]

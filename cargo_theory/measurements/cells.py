@@ -34,6 +34,7 @@ class Sheet(NamedTuple):
     name: str
     rows: list[list[Cell]]
     separator: str | None
+    added_rows: int = 0  # a header that the file lacks
 
 
 def tidy(text: str) -> str:

@@ -2,24 +2,18 @@
 
 import os
 import warnings
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .. import checks
-from ..axis import Axis
-from ..substrate import Substrate
-from .cells import readings
-from .columns import Table, read_columns
-from .headings import LENGTHS, RATES, split, unit_of
+from ..model import Axis, Substrate, checks
+from ..model.accuracy import warn
+from . import doubts
+from .columns import Table
+from .headings import LENGTHS, RATES, split
+from .profile import BRIGHTNESS_NAMES, read_profile
 
-_USUAL_NAMES = {
-    "x": ("x", "distance", "position"),
-    "k_on": ("k_on", "k1"),
-    "k_off": ("k_off", "k2"),
-}
-_LINE_SCAN_NAMES = ("Gray_Value", "intensity", "Y", "k_on")
+_USUAL_NAMES = {"k_on": ("k_on", "k1"), "k_off": ("k_off", "k2")}
 _HOLE = 5  # in evenly spaced rows, a step this many times the usual one means lost rows
 
 
@@ -32,21 +26,14 @@ def read_substrate(
     k_on: str | float,
     k_off: str | float,
     extent: tuple[float, float] | None,
-    length_unit: str | None,
     peak_k_on: float | None,
     background: float,
     max_gap: float | None,
-    decimal: str | None,
-    encoding: str | None,
-    sheet: str | None,
+    **reading: Any,
 ) -> Substrate:
     """The work of `Substrate.from_table`, which describes the arguments."""
     spacing = checks.positive("spacing", spacing)
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}.")
-    if not isinstance(x, str):
-        raise TypeError(f"x must be the heading of a column, not {x!r}.")
-    given = {"x": x, "k_on": k_on, "k_off": k_off}
+    given = {"k_on": k_on, "k_off": k_off}
     rates: dict[str, Any] = {
         role: checks.non_negative(role, v) for role, v in given.items() if not isinstance(v, str)
     }
@@ -58,17 +45,15 @@ def read_substrate(
     if peak_k_on is not None and "k_on" in rates:
         raise ValueError("peak_k_on scales a column, so k_on cannot be a constant too.")
     if peak_k_on is not None and k_on == "k_on":
-        wanted["k_on"] = _LINE_SCAN_NAMES
+        wanted["k_on"] = (*BRIGHTNESS_NAMES, "k_on")
     if peak_k_on is None and background != 0:
         raise ValueError("background belongs to a line scan; give peak_k_on too.")
 
-    source = Path(path).expanduser()
-    table = read_columns(str(source), readings(source, sheet, encoding), wanted, decimal)
+    table, positions, unit = read_profile(path, x, wanted, **reading)
     if peak_k_on is not None:
         _scale_scan(table, peak_k_on, background)
     _check_rates(table)
-    positions = table.values.pop("x") * _length_factor(table, length_unit)
-    _check_positions(table, positions, spacing, max_gap)
+    _check_gaps(table, positions, spacing, max_gap)
     order = np.argsort(positions)
     positions, columns = positions[order], {role: v[order] for role, v in table.values.items()}
 
@@ -78,6 +63,7 @@ def read_substrate(
             f"{table.name}: {table.headings['x']} spans only {span:g}, less than the spacing "
             f"{spacing:g}; give the spacing in the table's unit, or pass length_unit."
         )
+    by_default, boundary = boundary is None, "edge" if boundary is None else boundary
     periodic = Axis.build((0, 1), 1, boundary).periodic
     if extent is None:
         stop = _period_end(table, positions, columns) if periodic else positions[-1]
@@ -92,6 +78,19 @@ def read_substrate(
     period = axis.stop - axis.start if periodic and axis.stop > positions[-1] else None
     for role, values in columns.items():
         rates[role] = np.interp(axis.sites, positions, values, period=period)
+
+    scan, found = peak_k_on is not None, []
+    tip = scan * ((axis.ends[1] == "edge") - (axis.ends[0] == "edge"))
+    for role, values in columns.items():
+        found.append(doubts.lost_feature(role, positions, values, axis, rates[role]))
+        found.append(
+            doubts.noisy_gradient(role, positions, values, spacing, tip * (role == "k_on"))
+        )
+    if scan:
+        found.append(doubts.misplaced_tip(positions, columns["k_on"], axis, unit))
+        found.append(doubts.default_cliff(rates["k_on"]) if by_default else "")
+    for doubt in filter(None, found):
+        warn(f"{table.name}: {doubt}")
     return Substrate(rates["k_on"], rates["k_off"], extent, spacing, boundary)
 
 
@@ -128,31 +127,8 @@ def _check_rates(table: Table) -> None:
             )
 
 
-def _length_factor(table: Table, length_unit: str | None) -> float:
-    if length_unit is None:
-        return 1.0
-    if not isinstance(length_unit, str) or unit_of(length_unit) not in LENGTHS:
-        raise ValueError(f"length_unit must be one of {list(LENGTHS)}, not {length_unit!r}.")
-    if table.units["x"] not in LENGTHS:
-        raise table.error(
-            table.header_row,
-            f"{table.headings['x']!r} gives no unit that converts to {length_unit}; add one, as in "
-            "'x (nm)', or leave out length_unit and work in the table's own unit.",
-        )
-    return LENGTHS[table.units["x"]] / LENGTHS[unit_of(length_unit)]
-
-
-def _check_positions(table: Table, x: np.ndarray, spacing: float, max_gap: float | None) -> None:
-    seen: dict[float, int] = {}
-    for row, value in zip(table.rows, x.tolist(), strict=True):
-        if seen.setdefault(value, row) != row:
-            raise table.error(row, f"x = {value:g} is repeated from row {seen[value]}; keep one.")
+def _check_gaps(table: Table, x: np.ndarray, spacing: float, max_gap: float | None) -> None:
     steps = np.diff(x)
-    if (back := np.sign(steps) != np.sign(steps[0])).any():
-        i = int(back.argmax())
-        raise table.error(
-            table.rows[i + 1], f"x turns back from {x[i]:g} to {x[i + 1]:g}; mend it, or sort by x."
-        )
     steps, usual = abs(steps), np.median(abs(steps))
     if max_gap is not None:
         widest = checks.positive("max_gap", max_gap)

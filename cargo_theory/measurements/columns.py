@@ -39,7 +39,7 @@ def read_columns(
     name: str, sheets: Iterable[Sheet], wanted: Mapping[str, Sequence[str]], decimal: str | None
 ) -> Table:
     """Read, for each role in `wanted`, the column with the first of its names that is present."""
-    complete = []
+    complete, bare = [], []
     nearest = (0, "", list(wanted))
     for sheet in sheets:
         for index, row in enumerate(sheet.rows[:HEADER_ROWS]):
@@ -52,6 +52,9 @@ def read_columns(
                 nearest = (score, seen, [role for role in wanted if role not in found])
         if complete and sheet.separator:
             break
+        if headed := _given_a_header(sheet, list(wanted)):
+            bare.append(headed)
+    complete = complete or bare[: 1 if bare and bare[0][0].separator else None]
     if len(complete) > 1:
         names = " and ".join(sheet.name for sheet, _, _ in complete)
         raise ValueError(f"{names} each hold such a table; choose one with sheet=.")
@@ -61,9 +64,33 @@ def read_columns(
         _, seen, missing = nearest
         raise ValueError(
             f"no header names the column {', '.join(repr(wanted[r][0]) for r in missing)}: {seen}. "
-            f"Add a header, or pass {missing[0]}='its heading'; a number can stand for a rate."
+            f"Add a header, or pass {missing[0]}='its heading'; a number can stand for a rate. "
+            f"A table with no header must have just the columns {', '.join(wanted)}."
         )
     return _read(*complete[0], decimal)
+
+
+def _given_a_header(
+    sheet: Sheet, roles: list[str]
+) -> tuple[Sheet, int, dict[str, list[int]]] | None:
+    """A sheet that starts with one number for each role, with a header put above that row."""
+    for start, row in enumerate(sheet.rows[:HEADER_ROWS]):
+        filled = [i for i, cell in enumerate(row) if cell != ""]
+        numbers = [i for i in filled if isinstance(row[i], float) or _is_number(str(row[i]))]
+        if str(row[0]).startswith(("#", "sep=")) or (len(filled) < len(roles) and not numbers):
+            continue  # a comment or a title
+        if numbers != filled or len(filled) != len(roles):
+            return None
+        places = dict(zip(filled, roles, strict=True))
+        header: list[Cell] = [places.get(i, "") for i in range(len(row))]
+        rows = [*sheet.rows[:start], header, *sheet.rows[start:]]
+        found = {role: [i] for i, role in places.items()}
+        return sheet._replace(rows=rows, added_rows=1), start, found
+    return None
+
+
+def _is_number(text: str) -> bool:
+    return bool((match := _NUMBER.fullmatch(text)) and (not match[3] or is_unit(match[3])))
 
 
 def _locate(row: list[Cell], wanted: Mapping[str, Sequence[str]]) -> dict[str, list[int]]:
@@ -89,7 +116,7 @@ def _read(sheet: Sheet, start: int, found: dict[str, list[int]], decimal: str | 
         table.units[role] = split(table.headings[role])[1]
     body = {
         number: row
-        for number, row in enumerate(sheet.rows[start + 1 :], start + 2)
+        for number, row in enumerate(sheet.rows[start + 1 :], start + 2 - sheet.added_rows)
         if _width(row) and not re.match(r"#(?![A-Z/0]{3})", str(row[0]))  # but #N/A is a gap
     }
     shift = _unnamed_columns(table, sheet.separator, header, body)

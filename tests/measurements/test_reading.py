@@ -124,7 +124,7 @@ def test_period_with_and_without_its_closing_row(read):
 
 def test_line_scan(read):
     scan = "Distance_(microns),Gray_Value\n0.000,90\n0.010,300\n0.020,200\n"
-    substrate = read(scan, k_off=1, peak_k_on=8, background=100, length_unit="nm")
+    substrate = read(scan, k_off=1, peak_k_on=8, background=100, length_unit="nm", boundary="edge")
     np.testing.assert_allclose(substrate.k_on, [0, 4, 8, 6, 4])
     with pytest.raises(ValueError, match="less than the spacing"):
         read(scan, k_off=1, peak_k_on=8)

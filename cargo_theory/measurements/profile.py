@@ -1,0 +1,95 @@
+"""The columns of a table as functions of a position, in a known unit."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model import checks
+from .cells import readings
+from .columns import Table, read_columns
+from .headings import LENGTHS, unit_of
+
+POSITION_NAMES = ("x", "distance", "position")
+BRIGHTNESS_NAMES = ("Gray_Value", "intensity", "Y", "brightness")
+
+
+class Measured(NamedTuple):
+    """A `table` whose rows are at `x`, in the order of the file. `unit` is empty if unknown."""
+
+    table: Table
+    x: np.ndarray
+    unit: str
+
+
+def read_profile(
+    path: str | os.PathLike[str],
+    x: str,
+    wanted: Mapping[str, Sequence[str]],
+    *,
+    length_unit: str | None,
+    file_unit: str | None,
+    pixel_size: float | None,
+    decimal: str | None,
+    encoding: str | None,
+    sheet: str | None,
+) -> Measured:
+    """Read the column `x` and the `wanted` ones, with the options of `Substrate.from_table`."""
+    if decimal not in (None, ".", ","):
+        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}.")
+    if not isinstance(x, str):
+        raise TypeError(f"x must be the heading of a column, not {x!r}.")
+    source = Path(path).expanduser()
+    wanted = {"x": POSITION_NAMES if x == "x" else (x,), **wanted}
+    table = read_columns(str(source), readings(source, sheet, encoding), wanted, decimal)
+    try:
+        factor, unit = length_scale(table.units["x"], length_unit, file_unit, pixel_size)
+    except ValueError as error:
+        raise ValueError(f"{table.name}: {error}") from None
+    positions = table.values.pop("x") * factor
+    _check_order(table, positions)
+    return Measured(table, positions, unit)
+
+
+def length_scale(
+    heading: str, length_unit: str | None, file_unit: str | None, pixel_size: float | None
+) -> tuple[float, str]:
+    """The factor on positions whose `heading` gives this unit, or none; and their unit after it."""
+    target = _unit("length_unit", length_unit, list(LENGTHS))
+    stated = _unit("file_unit", file_unit, [*LENGTHS, "pixel"])
+    if stated and stated != heading and heading in (*LENGTHS, "pixel"):
+        raise ValueError(f"x is headed as in {heading}, but file_unit is {file_unit!r}; drop one.")
+    unit = stated or heading
+    if pixel_size is not None:
+        if unit in LENGTHS:
+            raise ValueError(f"x is in {unit} already, not in pixels; leave out pixel_size.")
+        return checks.positive("pixel_size", pixel_size), target
+    if not target:
+        return 1.0, unit
+    if unit not in LENGTHS:
+        cure = "" if unit == "pixel" else "name its unit, as in file_unit='µm'; or for pixels "
+        raise ValueError(
+            f"x has no unit that converts to {target}; {cure}pass pixel_size, in {target}."
+        )
+    return LENGTHS[unit] / LENGTHS[target], target
+
+
+def _unit(name: str, given: Any, known: list[str]) -> str:
+    if given is not None and (not isinstance(given, str) or unit_of(given) not in known):
+        raise ValueError(f"{name} must be one of {known}, not {given!r}.")
+    return unit_of(given or "")
+
+
+def _check_order(table: Table, x: np.ndarray) -> None:
+    seen: dict[float, int] = {}
+    for row, value in zip(table.rows, x.tolist(), strict=True):
+        if seen.setdefault(value, row) != row:
+            raise table.error(row, f"x = {value:g} is repeated from row {seen[value]}; keep one.")
+    steps = np.diff(x)
+    if (back := np.sign(steps) != np.sign(steps[0])).any():
+        i = int(back.argmax())
+        raise table.error(
+            table.rows[i + 1], f"x turns back from {x[i]:g} to {x[i + 1]:g}; mend it, or sort by x."
+        )
