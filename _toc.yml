@@ -30,6 +30,7 @@ parts:
     numbered: 1
     chapters:
       - file: book/beyond/resolved
+      - file: book/beyond/verdicts
       - file: book/beyond/design
       - file: book/beyond/general
   - caption: Using the package

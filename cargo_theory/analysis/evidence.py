@@ -7,9 +7,9 @@ of a false sign anywhere is held to that of one error of `sigmas`, by sharing it
 in proportion to the time that cargo spend in them (a weighted Bonferroni bound).
 
 Pooling can hide a peak, so to say that the drift is *nowhere* against the flow needs more. Every
-site must be with the flow by `sigmas` errors, in a window that agrees with all narrower ones; by
-itself, where the model allows a narrow peak. And no window with a significant speed may seem to
-keep up.
+site must be with the flow by `sigmas` errors, in a window that agrees with all narrower ones and is
+no wider than a peak can be: a reach, or one site near a kink in the rates or a stripping edge. And
+no window with a significant speed may seem to keep up.
 
 A theory has no noise. In its place stands a margin, for the theory's own error.
 """
@@ -93,16 +93,16 @@ class Evidence:
         narrower = self.error[:width, site][self.counted[:width, site]]
         return float(max([self.error[width, site], *(narrower[:1] if sharp else narrower[-1:])]))
 
-    def rules_out_tracking(self, velocity: float, sharp: np.ndarray) -> bool:
-        """Whether the drift goes with the net `velocity` everywhere, the `sharp` sites unpooled."""
+    def rules_out_tracking(self, velocity: float, narrowest: np.ndarray) -> bool:
+        """Whether the drift goes with the flow everywhere, given each site's `narrowest` peak."""
         lag, bar = np.sign(velocity) * self.value, self.rule.sigmas * self.error
         if (self.usable & (lag <= 0) & (abs(velocity) - lag > self.allowance)).any():
             return False
         ceiling = np.minimum.accumulate(np.where(self.usable, lag + bar, np.inf), axis=0)
         fair = self.usable & (lag <= ceiling)
-        fair[1:] &= ~sharp
+        fair &= np.array(self.widths)[:, None] <= narrowest
         cleared = (fair & (lag > np.maximum(bar, self.rule.floor))).any(axis=0)
         # A site whose data could not tell keeping up from standing still is not a doubt, but a gap.
-        seen = (fair & (self.allowance < abs(velocity))).any(axis=0) | (fair[0] & sharp)
+        seen = (fair & (self.allowance < abs(velocity))).any(axis=0) | (fair[0] & (narrowest == 1))
         weight = self.drift.weight
         return not (seen & ~cleared).any() and weight[~cleared].sum() <= UNSEEN * weight.sum()

@@ -69,10 +69,11 @@ class Survey:
         )
 
     @property
-    def sharp(self) -> np.ndarray:
-        """Where pooling might hide a peak."""
+    def narrowest(self) -> np.ndarray:
+        """At each site, the width in sites of the narrowest peak that the model allows."""
         assert self.model is not None
-        return sharp_sites(self.model)[self.indices]
+        reach = min(map(len, self.model.windows)) // 2 + 1
+        return np.where(sharp_sites(self.model)[self.indices], 1, reach)
 
     def position(self, index: float, dim: int = 0) -> float:
         """The place of a fractional site, which on a ring may lie past the last one."""

@@ -147,11 +147,11 @@ def tracking(
         )
     width, site = line.fastest(survey.velocity)
     legs = read_drift(result, model, part="_legs").line(survey.rows).pooled(line.widths[width])
-    verdict, rest = _verdict(survey, site)
+    verdict, rest = _verdict(survey, width, site)
     found = Tracking(
         verdict,
         float(required - flow * line.value[width, site]),
-        line.peak_error(width, site, bool(survey.sharp[site])),
+        line.peak_error(width, site, bool(survey.narrowest[site] == 1)),
         required,
         survey.position(site),
         None if rest is None else survey.position(rest % len(line.sign)),
@@ -173,11 +173,12 @@ def tracking(
     return replace(found, **rides.ride(model, start, lost, rows, resolved)._asdict())
 
 
-def _verdict(survey: Survey, site: int) -> tuple[Verdict, float | None]:
+def _verdict(survey: Survey, width: int, site: int) -> tuple[Verdict, float | None]:
     """The verdict, and where a cargo that sets off against the flow from `site` comes to rest."""
     line, flow = survey.line, survey.flow
     if line.sign[site] != -flow:
-        no = line.rules_out_tracking(survey.velocity, survey.sharp)
+        no = flow * line.value[width, site] > 0
+        no = no and line.rules_out_tracking(survey.velocity, survey.narrowest)
         if no and line.drift.noisy and not survey.even_in_y:  # a trap may hide in the mean over y
             no = not (Evidence(survey.along, survey.rule).sign == -flow).any()
         return "does not track" if no else "too close to call", None
