@@ -1,5 +1,6 @@
 """A result's drift as arrays, with what it takes to pool neighbouring sites."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,6 +22,7 @@ class Drift:
     resampled: np.ndarray | None  # [resample, *sites]
     periodic: tuple[bool, ...]
     shared: int  # over how many sites the simulator has pooled already
+    grain: float = 0.0  # the drift that one jump makes on a site of unit weight
 
     @property
     def noisy(self) -> bool:
@@ -44,6 +46,7 @@ class Drift:
             None if self.resampled is None else (share * self.resampled).sum(axis=-1),
             self.periodic[:1],
             self.shared,
+            self.grain,
         )
 
     def pooled(self, width: int) -> "Drift":
@@ -58,7 +61,7 @@ class Drift:
         return replace(
             self,
             value=self._box(self.weight * self.value, width) / total,
-            error=error,
+            error=np.maximum(error, self.grain / total),  # to see no jump is not to be sure of none
             weight=np.where(self.weight > 0, total, 0) / width**self.value.ndim,
             events=self._box(self.events, width),
             resampled=None,
@@ -128,4 +131,8 @@ def read_drift(result: xr.Dataset, model: Model | None, dim: int = 0, part: str 
         resampled = values(f"{name}_resampled") + added
         resampled = np.where(known, np.where(np.isfinite(resampled), resampled, value), 0)
     value, error, weight = (np.where(known, each, 0.0) for each in (value, error, weight))
-    return Drift(value, error, weight, values("visits", np.inf), resampled, periodic, shared)
+    grain = 0.0
+    if model is not None and model.cargo.legs > 1 and "dwell_time" in result and density in result:
+        cell = math.prod(axis.spacing for axis in axes)
+        grain = model.cargo.reach / 2 / (cell * float(np.nansum(result["dwell_time"].values)))
+    return Drift(value, error, weight, values("visits", np.inf), resampled, periodic, shared, grain)

@@ -61,6 +61,7 @@ class Evidence:
         clear = self.counted & (abs(self.value) > np.maximum(self.allowance, rule.floor))
         narrowest = np.take_along_axis(self.value, clear.argmax(axis=0)[None], axis=0)[0]
         self.sign = np.sign(narrowest) * clear.any(axis=0)
+        self.half_width = np.array(self.widths)[clear.argmax(axis=0)] // 2  # of that window
         self.estimate = np.where(self.sign != 0, narrowest, drift.value)
 
     def fastest(self, velocity: float) -> tuple[int, int]:

@@ -37,7 +37,7 @@ def ride(
     landing = np.zeros(part.substrate.shape)
     across = landing_weights(part, "uniform").sum(axis=0)[0] * (1 if rows is None else rows)
     for site, share in neighbours(start - first):
-        landing[min(site, len(landing) - 1)] += share * across
+        landing[site % len(landing)] += share * across
     return (_solved(part, landing, flow) if resolved else None) or _simulated(part, landing, flow)
 
 

@@ -154,7 +154,7 @@ def tracking(
         line.peak_error(width, site, bool(survey.narrowest[site] == 1)),
         required,
         survey.position(site),
-        None if rest is None else survey.position(rest % len(line.sign)),
+        None if rest is None else survey.position(rest),
         float(-flow * legs.value[site]) + 0.0,
         caveat=result.attrs.get(WARNING, ""),
     )
@@ -165,12 +165,12 @@ def tracking(
         found = replace(found, caveat=doubt)
     if not ride:
         return found
-    first, lost = int(survey.indices[0]), _stops_gaining(line, site, flow)
+    start = site if rest is None else rest
+    first, lost = int(survey.indices[0]), _stops_gaining(line, round(start), flow)
     resolved = result.attrs.get("method") == "resolved" and not found.caveat
     rows = survey.rows if result.sizes.get("y") == model.substrate.shape[-1] else None
     lost = None if lost is None else first + lost
-    start = first + (site if rest is None else rest)
-    return replace(found, **rides.ride(model, start, lost, rows, resolved)._asdict())
+    return replace(found, **rides.ride(model, first + start, lost, rows, resolved)._asdict())
 
 
 def _verdict(survey: Survey, width: int, site: int) -> tuple[Verdict, float | None]:
@@ -183,11 +183,10 @@ def _verdict(survey: Survey, width: int, site: int) -> tuple[Verdict, float | No
             no = not (Evidence(survey.along, survey.rule).sign == -flow).any()
         return "does not track" if no else "too close to call", None
     stable = np.array([index[0] for index, stable in survey.zeros if stable and _on(survey, index)])
-    back = flow * (site - stable)
-    if line.drift.periodic[0]:
-        back = (back + 1) % len(line.sign) - 1
-    if (back > -1).any():
-        return "tracks", site - flow * float(back[back > -1].min())
+    if len(stable):  # the nearest upstream, or within the window; failing that, any
+        back = flow * (site - stable) + line.half_width[site] + 1
+        lap = len(line.sign) * (1 if line.drift.periodic[0] else 3)
+        return "tracks", float(stable[(back % lap).argmin()])
     # With no stable point, the cargo must be seen to gain on the flow for as far as it is seen.
     upstream = line.sign if line.drift.periodic[0] else line.sign[site::-flow]
     seen = line.usable[0] if line.drift.periodic[0] else line.usable[0, site::-flow]
@@ -199,10 +198,11 @@ def _on(survey: Survey, index: tuple[float, ...]) -> bool:
 
 
 def _stops_gaining(line: Evidence, site: int, flow: int) -> int | None:
-    """The first site downstream at which the drift goes with the flow; on a ring, unwrapped."""
+    """The first site past the stretch on which a cargo from `site` gains; on a ring, unwrapped."""
     size = len(line.sign)
     path = site + flow * np.arange(size)
     path = path if line.drift.periodic[0] else path[(path >= 0) & (path < size)]
+    path = path[(line.sign[path % size] == -flow).argmax() :]
     behind = path[flow * line.estimate[path % size] > 0]
     return int(behind[0]) if len(behind) else None
 

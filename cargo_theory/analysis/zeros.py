@@ -17,9 +17,9 @@ def crossings(line: Evidence, isolated: bool) -> list[Zero]:
     one is a flat drift.
     """
     size, periodic = len(line.sign), line.drift.periodic[0]
-    drift, sign, visited = (
+    raw, sign, visited, half = (
         np.tile(each, 3 if periodic else 1)
-        for each in (line.estimate, line.sign, line.drift.weight)
+        for each in (line.drift.value, line.sign, line.drift.weight, line.half_width)
     )
     clear = np.flatnonzero(sign)
     runs = np.split(clear, np.flatnonzero(np.diff(sign[clear])) + 1)
@@ -29,16 +29,26 @@ def crossings(line: Evidence, isolated: bool) -> list[Zero]:
         flat = isolated and b - a - 1 > len(left) + len(right)
         if flat or (periodic and not size <= a < 2 * size):
             continue
-        falling = drift[a : b + 1] * sign[a]
-        if line.drift.noisy:  # a line through the gap averages its noise
-            slope, start = np.polyfit(np.arange(b - a + 1), falling, 1, w=visited[a : b + 1] ** 0.5)
-            offset = np.clip(-start / slope, 0, b - a) if slope < 0 else (b - a) / 2
-        else:  # the middle of any stretch that is zero to round-off
-            level = 1e-9 * abs(falling).max()
-            i, j = np.flatnonzero(falling > level)[-1], np.flatnonzero(falling < -level)[0]
-            offset = i + falling[i] / (falling[i] - falling[j]) if j == i + 1 else (i + j) / 2
-        found.append((((a + offset) % size,), bool(sign[a] > 0)))
+        # A pooled sign is known to hold only somewhere within its window.
+        span = slice(max(a - half[a], left[0] - 1, 0), min(b + half[b], right[-1] + 1) + 1)
+        offset = _zero_of(raw[span] * sign[a], visited[span] if line.drift.noisy else None)
+        found.append((((span.start + offset) % size,), bool(sign[a] > 0)))
     return found
+
+
+def _zero_of(falling: np.ndarray, weights: np.ndarray | None) -> float:
+    """Where values pass through zero. Noisy ones come with `weights`."""
+    if weights is not None:  # the nearest falling curve averages the noise, whatever its shape
+        from scipy.optimize import isotonic_regression
+
+        weights = np.maximum(weights / weights.max(), 1e-12)
+        falling = isotonic_regression(falling, weights=weights, increasing=False).x
+    level = 1e-9 * abs(falling).max()
+    i = max(np.flatnonzero(falling > level), default=0)
+    j = min(np.flatnonzero(falling < -level), default=len(falling) - 1)
+    if j == i + 1 and falling[i] > 0 > falling[j]:
+        return i + falling[i] / (falling[i] - falling[j])
+    return (i + j) / 2  # the middle of a stretch that is zero to round-off
 
 
 def windings(field: np.ndarray, significant: np.ndarray, periodic: tuple[bool, ...]) -> list[Zero]:

@@ -27,7 +27,7 @@ class Strain(NamedTuple):
     def rough(self) -> bool:
         """Whether the legs of one cargo may be far from evenly spread."""
         jumps = self.off_jumps > _OFF_KINK or self.on_jumps > _ON_KINK
-        return self.stripping or jumps or self.off_change > 0.25
+        return self.stripping or jumps or self.off_change > 0.4
 
     @property
     def has_jumps(self) -> bool:

@@ -197,3 +197,21 @@ def test_anchored_cargo_landed_on_one_spot_are_doubted():
     with pytest.warns(ct.AccuracyWarning, match="where the cargo were landed"):
         assert ct.tracking(ct.simulate(model, 20_000, seed=1, landing=600)).caveat
     assert not ct.tracking(ct.simulate(model, 20_000, seed=1))
+
+
+def test_pooling_does_not_move_the_fixed_point():
+    model = ct.microtubule.eb_model(10, 160, length=800)
+    runs = (ct.simulate(model, 20_000, seed=seed) for seed in range(12))
+    points = [ct.tracking(run, ride=False).fixed_point for run in runs]
+    points = [point for point in points if point is not None]
+    predicted = ct.tracking(ct.predict(model), ride=False).fixed_point
+    # The theory's speed is 1% high, which moves its fixed point by about 1 nm.
+    assert abs(np.mean(points) - predicted) < 1 + 3 * np.std(points) / np.sqrt(len(points)) < 3
+
+
+def test_a_run_in_which_no_second_leg_ever_bound_decides_nothing():
+    line = ct.Substrate(lambda x: 2 + np.sin(x), 1e9, (0, 2 * np.pi), np.pi / 10)
+    model = ct.Model(ct.Cargo(2, 1), line, 0.05)
+    run = ct.simulate(model, 20_000, seed=1)
+    assert ct.tracking(ct.predict(model)).tracks and not run.drift_legs_error.any()
+    assert ct.tracking(run).tracks is None

@@ -99,8 +99,8 @@ def verdicts():
         for width in range(32, 193, 32):
             model = mt.eb_model(legs, width)
             landing = mt.near_tip(model)
-            theory = ct.tracking(resolve(model, landing))
-            run = ct.tracking(long_run(model, landing, EVENTS / 10))
+            theory = ct.tracking(resolve(model, landing), ride=False)
+            run = ct.tracking(long_run(model, landing, EVENTS / 10), ride=False)
             passed &= run.tracks in (None, theory.tracks)
             print(f"N = {legs}, 2L = {width}: {theory.speed:.1f}, {theory.verdict} | {run}")
     return passed
