@@ -113,7 +113,7 @@ def read_drift(result: xr.Dataset, model: Model | None, dim: int = 0, part: str 
 
     def values(variable: str, default: float | None = None) -> np.ndarray:
         if default is not None and variable not in result:
-            return np.full(result[name].shape, default)
+            return np.full([result.sizes[dim] for dim in dims], default)
         if variable not in result or set(result[variable].dims) - {"resample"} != set(dims):
             raise ValueError(
                 f"the result needs {variable!r} on {dims} alone; pass one from simulate or "

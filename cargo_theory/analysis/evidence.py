@@ -101,9 +101,11 @@ class Evidence:
             return False
         ceiling = np.minimum.accumulate(np.where(self.usable, lag + bar, np.inf), axis=0)
         fair = self.usable & (lag <= ceiling)
-        fair &= np.array(self.widths)[:, None] <= narrowest
+        fair &= np.array(self.widths)[:, None] + self.drift.shared - 1 <= narrowest
         cleared = (fair & (lag > np.maximum(bar, self.rule.floor))).any(axis=0)
         # A site whose data could not tell keeping up from standing still is not a doubt, but a gap.
-        seen = (fair & (self.allowance < abs(velocity))).any(axis=0) | (fair[0] & (narrowest == 1))
+        seen = (fair & (self.allowance < abs(velocity))).any(axis=0) | (
+            self.usable[0] & (narrowest == 1)
+        )
         weight = self.drift.weight
         return not (seen & ~cleared).any() and weight[~cleared].sum() <= UNSEEN * weight.sum()

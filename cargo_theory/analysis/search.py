@@ -21,7 +21,7 @@ from ..model.accuracy import warn
 from ..model.system import checked_model
 from .prediction import prediction
 from .survey import theory_margin
-from .tracking import Tracking, tracking
+from .tracking import Tracking, rounded, tracking
 
 _PRECISION = 1e-3  # relative; well below the theory's own error
 
@@ -98,7 +98,8 @@ class Search:
         """The design at `value`, next to which the one at `fails` does not do."""
         found = self.verdict(value, True)
         least = "at least " * (found.distance_error == math.inf)
-        summary += f"; it is carried {least}{found.distance:.3g} in a time of {found.duration:.3g}"
+        distance, time = (rounded(each or 0) for each in (found.distance, found.duration))
+        summary += f"; it is carried a distance of {least}{distance} in a time of {time}"
         caveat = found.caveat or ("" if fails is None else self.verdict(fails).caveat)
         return self._design(value, value, summary, caveat)
 
@@ -107,7 +108,7 @@ class Search:
         found = self.verdict(closest, True)
         how = f"reaches a speed of {found.speed:.3g} where {found.required:.3g} is needed"
         if found:
-            how = f"is carried {found.distance:.3g}"
+            how = f"is carried a distance of {rounded(found.distance or 0)}"
         elif found.tracks is None:
             how += ", which is too close to call"
         summary = f"nothing tracks{self.goal} from {searched}: the closest, {closest:.3g}, {how}"
@@ -143,7 +144,8 @@ class Search:
             fails, tracks = values[first - 1], values[first]
         step = _PRECISION * min(fails, tracks)
         root = brentq(self.excess, fails, tracks, xtol=step / 2)
-        # End on the side that tracks, so that the answer has a fixed point.
-        sides = (root, root + math.copysign(step, tracks - fails), tracks)
+        # End on the side that tracks, with a number that still does when typed back in.
+        towards = math.copysign(step, tracks - fails)
+        sides = [*(float(f"{root + i * towards:.4g}") for i in range(3)), tracks]
         value = next(side for side in sides if self.excess(side) > 0)
-        return self.answer(value, fails, f"the {name} that tracks{self.goal}: {value:.3g}")
+        return self.answer(value, fails, f"the {name} that tracks{self.goal}: {value:.4g}")

@@ -4,8 +4,9 @@ import numpy as np
 import xarray as xr
 
 from ..model import checks, model_of
-from ..model.accuracy import ERROR
+from ..model.accuracy import ERROR, warn
 from ..theory.strain import sharp_sites
+from . import caveats
 from .drift import dimensions, read_drift
 from .evidence import Evidence, Rule, widths_up_to
 from .zeros import Zero, crossings, windings
@@ -31,6 +32,12 @@ class Survey:
         self, result: xr.Dataset, smooth: int | None, sigmas: float, margin: float | None
     ) -> None:
         self.dims = dimensions(result)
+        if not all(result.sizes.get(dim, 1) for dim in self.dims):
+            raise ValueError(
+                "the result has no sites; select a stretch that lies on the substrate."
+            )
+        if any((np.diff(result[dim]) < 0).any() for dim in self.dims if dim in result.dims):
+            result = result.sortby(list(self.dims))
         self.result, self.model = result, model_of(result) if "model" in result.attrs else None
         self.along = read_drift(result, self.model)
         self.sites = [result[dim].to_numpy() for dim in self.dims]
@@ -38,6 +45,9 @@ class Survey:
         self.flow = int(np.sign(self.velocity))
 
         sigmas, noisy = checks.non_negative("sigmas", sigmas), self.along.noisy
+        self.caveat = caveats.of_simulation(result, self.model, noisy)
+        if self.caveat:
+            warn(self.caveat)
         if margin is None:
             margin = 0.0 if noisy else theory_margin(result)
         floor = checks.non_negative("margin", margin) * abs(self.velocity)
@@ -59,21 +69,21 @@ class Survey:
         alike = all((np.ptp(rate, axis=1) <= 1e-12 * rate.max()).all() for rate in rates)
         return axis.size == 1 or (axis.periodic and alike)
 
-    @property
-    def indices(self) -> np.ndarray:
-        """The model's site for each x of the result, which may be a slice."""
+    def site(self, index: float) -> float:
+        """The model's site at an index of the result, which may be sliced or thinned."""
         assert self.model is not None
         axis = self.model.substrate.axes[0]
-        return (
-            np.rint((self.sites[0] - axis.start) / axis.spacing).astype(int).clip(0, axis.size - 1)
-        )
+        if self.along.periodic[0]:
+            return float(index)
+        return float(np.clip((self.position(index) - axis.start) / axis.spacing, 0, axis.size - 1))
 
     @property
     def narrowest(self) -> np.ndarray:
         """At each site, the width in sites of the narrowest peak that the model allows."""
         assert self.model is not None
         reach = min(map(len, self.model.windows)) // 2 + 1
-        return np.where(sharp_sites(self.model)[self.indices], 1, reach)
+        sites = np.interp(self.sites[0], self.model.substrate.x, sharp_sites(self.model))
+        return np.where(sites > 0.5, 1, reach)
 
     def position(self, index: float, dim: int = 0) -> float:
         """The place of a fractional site, which on a ring may lie past the last one."""

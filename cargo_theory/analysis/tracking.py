@@ -19,8 +19,8 @@ import numpy as np
 import xarray as xr
 
 from ..model import model_of
-from ..model.accuracy import WARNING, warn
-from ..model.record import from_json
+from ..model.accuracy import warn
+from . import caveats
 from . import ride as rides
 from .drift import read_drift
 from .evidence import Evidence
@@ -51,8 +51,8 @@ class Tracking:
     duration, distance : float or None
         The ride: for how long, on average, a cargo that lands on the fixed point keeps up, and how
         far along the substrate it is carried in that time. The ride ends when it lets go, or has
-        fallen its own width behind the stretch on which it gains. With no fixed point it starts at
-        `position`. Both are None unless the cargo tracks.
+        fallen its own width behind the stretch on which it gains. With no fixed point it starts
+        where most gaining cargo are. Both are None unless the cargo tracks.
     duration_error, distance_error : float or None
         Their standard errors. If infinite, the ride is at least this long, and too long to measure.
     caveat : str
@@ -83,25 +83,30 @@ class Tracking:
     def __str__(self) -> str:
         text = (
             f"{self.verdict}: greatest speed {_measured(self.speed, self.error)} at "
-            f"x = {self.position:.3g}, {self.required:.3g} needed"
+            f"x = {rounded(self.position)}, {self.required:.3g} needed"
         )
         if self.fixed_point is not None:
-            text += f"; fixed point at x = {self.fixed_point:.3g}"
+            text += f"; fixed point at x = {rounded(self.fixed_point)}"
         elif self:
-            text += "; no fixed point, as it outruns the flow"
+            text += "; no fixed point, as it outruns the flow for as far as the result goes"
         if self.duration is not None and self.distance is not None:
             text += (
-                f"; it keeps up for a time of "
-                f"{_measured(self.duration, self.duration_error)} and a distance of "
+                f"; a ride lasts a time of "
+                f"{_measured(self.duration, self.duration_error)} and covers a distance of "
                 f"{_measured(self.distance, self.distance_error)}"
             )
         return text + (f" (but {self.caveat})" if self.caveat else "")
 
 
+def rounded(value: float) -> str:
+    """Three figures, or a whole number where that is shorter."""
+    return f"{value:.0f}" if 100 <= abs(value) < 1e6 else f"{value:.3g}"
+
+
 def _measured(value: float, error: float | None) -> str:
     if error == math.inf:
-        return f"at least {value:.3g}"
-    return f"{value:.3g} ± {error:.2g}" if error else f"{value:.3g}"
+        return f"at least {rounded(value)}"
+    return f"{rounded(value)} ± {rounded(float(f'{error:.2g}'))}" if error else rounded(value)
 
 
 def tracking(
@@ -139,6 +144,7 @@ def tracking(
     """
     model = model_of(result)
     survey = Survey(result, smooth, sigmas, margin)
+    result = survey.result
     line, flow, required = survey.line, survey.flow, abs(survey.velocity)
     if not flow:
         raise ValueError(
@@ -156,21 +162,21 @@ def tracking(
         survey.position(site),
         None if rest is None else survey.position(rest),
         float(-flow * legs.value[site]) + 0.0,
-        caveat=result.attrs.get(WARNING, ""),
+        caveat=survey.caveat or caveats.of_theory(result, model),
     )
     if not found:
         return found
-    if doubt := _landing_doubt(survey):
+    if doubt := caveats.of_landing(result, model, found.position):
         warn(doubt)
-        found = replace(found, caveat=doubt)
+        found = replace(found, caveat=found.caveat or doubt)
     if not ride:
         return found
-    start = site if rest is None else rest
-    first, lost = int(survey.indices[0]), _stops_gaining(line, round(start), flow)
+    start = (line.drift.weight * (line.sign == -flow)).argmax() if rest is None else rest
+    lost = _stops_gaining(line, round(start), flow)
     resolved = result.attrs.get("method") == "resolved" and not found.caveat
     rows = survey.rows if result.sizes.get("y") == model.substrate.shape[-1] else None
-    lost = None if lost is None else first + lost
-    return replace(found, **rides.ride(model, first + start, lost, rows, resolved)._asdict())
+    ends = survey.site(start), None if lost is None else round(survey.site(lost))
+    return replace(found, **rides.ride(model, *ends, rows, resolved)._asdict())
 
 
 def _verdict(survey: Survey, width: int, site: int) -> tuple[Verdict, float | None]:
@@ -205,18 +211,3 @@ def _stops_gaining(line: Evidence, site: int, flow: int) -> int | None:
     path = path[(line.sign[path % size] == -flow).argmax() :]
     behind = path[flow * line.estimate[path % size] > 0]
     return int(behind[0]) if len(behind) else None
-
-
-def _landing_doubt(survey: Survey) -> str:
-    """Cargo that jitter about a slow leg seem to be drawn to wherever most of them are."""
-    assert survey.model is not None
-    cargo = survey.model.cargo
-    landing = from_json(survey.result.attrs.get("settings", "{}")).get("landing", "k_on")
-    if isinstance(landing, str) or not survey.along.noisy:
-        return ""
-    if len(cargo.kinds) == 1 and not cargo.has_memory:
-        return ""
-    return (
-        "the fixed point may only mark where the cargo were landed, since with several kinds of "
-        "leg or memory the drift depends on that; simulate with landing='k_on'"
-    )

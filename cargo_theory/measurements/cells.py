@@ -79,6 +79,12 @@ def readings(path: Path, sheet: str | None, encoding: str | None) -> Iterator[Sh
             yield Sheet(str(path), _cells(frame), separator)
 
 
+def sheet_of(frame: pd.DataFrame) -> Sheet:
+    """A table that is already in memory. Columns that are only numbered have no header."""
+    header: list[Cell] = [tidy(name) if isinstance(name, str) else "" for name in frame.columns]
+    return Sheet("the table", [header] * any(header) + _cells(frame), None)
+
+
 def _decode(path: Path, data: bytes, encoding: str | None) -> str:
     encoding = encoding or next((v for mark, v in _MARKS.items() if data.startswith(mark)), None)
     if encoding is None and 0 in data[:2]:

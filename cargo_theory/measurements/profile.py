@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..model import checks
-from .cells import readings
+from .cells import readings, sheet_of
 from .columns import Table, read_columns
 from .headings import LENGTHS, unit_of
 
@@ -25,13 +26,13 @@ class Measured(NamedTuple):
 
 
 def read_profile(
-    path: str | os.PathLike[str],
+    source: str | os.PathLike[str] | pd.DataFrame,
     x: str,
     wanted: Mapping[str, Sequence[str]],
     *,
     length_unit: str | None,
-    file_unit: str | None,
-    pixel_size: float | None,
+    file_unit: str | None = None,
+    pixel_size: float | None = None,
     decimal: str | None,
     encoding: str | None,
     sheet: str | None,
@@ -41,9 +42,12 @@ def read_profile(
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}.")
     if not isinstance(x, str):
         raise TypeError(f"x must be the heading of a column, not {x!r}.")
-    source = Path(path).expanduser()
     wanted = {"x": POSITION_NAMES if x == "x" else (x,), **wanted}
-    table = read_columns(str(source), readings(source, sheet, encoding), wanted, decimal)
+    if isinstance(source, pd.DataFrame):
+        table = read_columns("the table", [sheet_of(source)], wanted, decimal)
+    else:
+        path = Path(source).expanduser()
+        table = read_columns(str(path), readings(path, sheet, encoding), wanted, decimal)
     try:
         factor, unit = length_scale(table.units["x"], length_unit, file_unit, pixel_size)
     except ValueError as error:

@@ -8,14 +8,10 @@ from numpy.typing import ArrayLike
 
 from ..model import checks
 from ..model.accuracy import warn
+from . import comet_doubts as doubts
 from .comet import Comet
-from .comet_shape import OWN, SHARED, Fit, Scan, Values, curve, fit, fit_one
+from .comet_shape import OWN, SHARED, Fit, Scan, Values, curve, fit, fit_one, of_scan
 from .scans import read_scans
-
-# Falls in chi-squared: of two standard errors, two and a half, and five (a tip is sought anywhere).
-_LIKELY, _CLEAR, _SURE = 4.0, 6.25, 25.0
-_MISFIT = 0.1, 0.3  # the residuals' pattern over the comet, in root mean square: warn, and refuse
-_SIZES = 10, 20_000  # nm
 
 
 def fit_comet(
@@ -41,9 +37,9 @@ def fit_comet(
     Parameters
     ----------
     scan : path, arrays, or a list of either
-        Any file that `Substrate.from_table` reads; ``(positions, brightness)``; or the brightness
-        alone, with `pixel_size`. Several scans share a decay length, a blur and a lattice level,
-        and each has its own tip, direction, amplitude and background.
+        Any table that `Substrate.from_table` reads; ``(positions, brightness)``; or an array of the
+        brightness alone, with `pixel_size`. Several scans share a decay length, a blur and a
+        lattice level, and each has its own tip, direction, amplitude and background.
     brightness : array, optional
         The brightness, if `scan` holds just the positions.
     pixel_size : float, optional
@@ -66,7 +62,8 @@ def fit_comet(
     Warns
     -----
     AccuracyWarning
-        If the shape fits poorly, or the scan does not fix the decay length.
+        If saturated or stray pixels were left out, the shape fits poorly, the background slopes,
+        the scans disagree, or they do not fix the decay length.
     """
     reading = {"decimal": decimal, "encoding": encoding, "sheet": sheet}
     source = scan if brightness is None else (scan, brightness)
@@ -80,26 +77,38 @@ def fit_comet(
     fixed = _fixed(len(scans), given, decay_length, blur, lattice_level)
     ways = [[int(way)] for way in fixed.pop("direction", [])] or [[-1, 1]] * len(scans)
 
-    best, rivals = _fit_all(scans, ways, fixed)
-    scans = _with_noise(scans, best)
-    best = fit(scans, best.values, best.directions, fixed)
-    residuals = np.split(best.residuals, np.cumsum([len(each.x) for each in scans])[:-1])
-    alike = _likeness(residuals, _LIKELY)
-    doubts = [_judge(scans[i], best, i, rivals[i], fixed) for i in range(len(scans))]
-    _require_tail(scans, rivals, fixed)
-
-    # Residuals that are alike are fewer measurements than they seem (as in a first-order process).
-    variance = (1 + alike) / (1 - alike) * max(best.variance, 1e-24)
-    scale = np.linalg.norm(best.jacobian, axis=0) + 1e-300
-    normal = (best.jacobian / scale).T @ (best.jacobian / scale)
-    covariance = (
-        variance * np.linalg.inv(normal + 1e-12 * np.eye(len(scale))) / np.outer(scale, scale)
-    )
-    comet = Comet.of(scans, best, covariance)
-    caveat = "; ".join(filter(None, [*doubts, _judge_shape(comet)]))
+    cleaned = [
+        doubts.without_bad_pixels(s, ways[i], of_scan(fixed, i)) for i, s in enumerate(scans)
+    ]
+    try:
+        comet = _fitted([each for each, _ in cleaned], ways, fixed)
+    except ValueError as error:
+        if known := [*fixed, *["direction"] * (direction is not None)]:
+            raise ValueError(f"{error} First check the {' and '.join(known)} given.") from None
+        raise
+    caveat = "; ".join(filter(None, [*(note for _, note in cleaned), comet.caveat]))
     if caveat:
         warn(caveat)
     return replace(comet, caveat=caveat)
+
+
+def _fitted(scans: list[Scan], ways: list[list[int]], fixed: Values) -> Comet:
+    best, alone = _fit_all(scans, ways, fixed)
+    weighted = _with_noise(scans, best)
+    best = fit(weighted, best.values, best.directions, fixed)
+    found = [doubts.judge_scan(scan, best, i, alone[i], fixed) for i, scan in enumerate(scans)]
+    doubts.require_tail(scans, alone, fixed)
+
+    # Residuals that are alike are fewer measurements than they seem (as in a first-order process).
+    residuals = np.split(best.residuals, np.cumsum([len(each.x) for each in scans])[:-1])
+    alike = doubts.likeness(residuals, doubts.LIKELY)
+    inflation = (1 + alike) / (1 - alike)
+    scale = np.linalg.norm(best.jacobian, axis=0) + 1e-300
+    normal = (best.jacobian / scale).T @ (best.jacobian / scale) + 1e-12 * np.eye(len(scale))
+    covariance = np.linalg.inv(normal) / np.outer(scale, scale)
+    comet = Comet.of(weighted, best, inflation * max(best.variance, 1e-24) * covariance)
+    found += [doubts.judge_shape(comet), doubts.judge_additions(comet, best, inflation)]
+    return replace(comet, caveat="; ".join(filter(None, found)))
 
 
 def _fixed(
@@ -125,10 +134,6 @@ def _fixed(
     return fixed
 
 
-def _of_scan(values: Values, index: int) -> Values:
-    return {name: v[index : index + 1] if name in OWN else v for name, v in values.items()}
-
-
 def _fit_all(
     scans: list[Scan], ways: list[list[int]], fixed: Values
 ) -> tuple[Fit, list[list[Fit]]]:
@@ -136,9 +141,7 @@ def _fit_all(
 
     def each_alone(known: Values) -> list[list[Fit]]:
         return [
-            sorted(
-                (fit_one(scan, way, _of_scan(known, i)) for way in ways[i]), key=lambda f: f.cost
-            )
+            sorted((fit_one(scan, way, of_scan(known, i)) for way in ways[i]), key=lambda f: f.cost)
             for i, scan in enumerate(scans)
         ]
 
@@ -171,77 +174,5 @@ def _with_noise(scans: list[Scan], best: Fit) -> list[Scan]:
         return float(freedom @ np.log(np.concatenate(variances(rise))))
 
     rise = min((1, 2, 4, 8, 16, 32), key=deviance)
-    chosen = variances(rise if deviance(0) - deviance(rise) > _LIKELY else 0)
+    chosen = variances(rise if deviance(0) - deviance(rise) > doubts.LIKELY else 0)
     return [scan._replace(noise=np.sqrt(v)) for scan, v in zip(scans, chosen, strict=True)]
-
-
-def _likeness(residuals: list[np.ndarray], needed: float) -> float:
-    """The correlation of neighbouring residuals, or 0 if its chi-squared is less than `needed`."""
-    alike = sum(r[1:] @ r[:-1] for r in residuals) / (sum(r @ r for r in residuals) or 1)
-    return float(alike) if alike > 0 and alike**2 * sum(map(len, residuals)) > needed else 0.0
-
-
-def _gain(scan: Scan, own: Fit, simpler: Values) -> float:
-    """The fall in chi-squared from a shape with these `simpler` values to the scan's `own` fit."""
-    plain = scan._replace(noise=np.full(len(scan.x), np.ptp(scan.brightness)))
-    cost = min(fit_one(plain, way, simpler).cost for way in (-1, 1))
-    return (cost - own.cost) / max(own.variance, 1e-24)
-
-
-def _require_tail(scans: list[Scan], alone: list[list[Fit]], fixed: Values) -> None:
-    """Refuse scans that show only a spot: a comet far shorter than a pixel, on no lattice."""
-    pixel = min(np.median(np.diff(scan.x)) for scan in scans)
-    spot = {"decay_length": np.array([pixel / 20]), "lattice_level": np.zeros(1)}
-    gains = [_gain(scan, alone[i][0], _of_scan(fixed, i) | spot) for i, scan in enumerate(scans)]
-    if sum(gains) < _SURE / 2 + 2 * (len(scans) - 1):
-        raise ValueError(
-            f"{scans[0].name} shows no comet's tail: a blurred spot fits it as well. If it is a "
-            "comet, pass the blur, or fit more scans together."
-        )
-
-
-def _judge(scan: Scan, best: Fit, index: int, alone: list[Fit], fixed: Values) -> str:
-    """Refuse a scan that is no comet, or return a doubt about it."""
-    own, fitted = alone[0], curve(best.values, index, best.directions[index], scan.x)
-    gap, variance = scan.brightness - fitted, max(own.variance, 1e-24)
-    # Noise cancels from the products of neighbouring residuals, and a pattern does not.
-    pattern = gap[1:] @ gap[:-1] if _likeness([gap], _CLEAR) else 0.0
-    misfit = np.sqrt(pattern / (np.sum((fitted - fitted.min()) ** 2) or 1e-300))
-    missed = f"the fit misses it by {np.std(gap) / np.ptp(scan.brightness):.0%} of its height"
-    if misfit > _MISFIT[1]:
-        cure = "Check the values that you gave, crop" if fixed else "Crop"
-        raise ValueError(
-            f"{scan.name} does not have a comet's shape: {missed}. {cure} it to one comet, or "
-            "read it as it stands with Substrate.from_table."
-        )
-    flat = _of_scan(fixed, index) | {"lattice_level": np.ones(1), "decay_length": np.ones(1)}
-    if _gain(scan, own, flat) < _SURE:
-        raise ValueError(
-            f"{scan.name} has no comet in it: a flat line, a slope or a step fits it as well. "
-            "Draw the scan across a tip, or average more frames."
-        )
-    if len(alone) > 1 and alone[1].cost - own.cost < _LIKELY * variance:
-        raise ValueError(
-            f"{scan.name} shows no comet's tail: it fits as well with the tip on either side. If "
-            "it is a comet, pass direction, or fit several scans together."
-        )
-    return f"{scan.name} may not have a comet's shape: {missed}" if misfit > _MISFIT[0] else ""
-
-
-def _judge_shape(comet: Comet) -> str:
-    """Refuse a fit that says nothing of the decay length, or return a doubt about it."""
-    length, error = comet.decay_length, comet.decay_length_error
-    cure = "pass the blur or the background, or fit longer scans or more of them"
-    if not error < length:
-        raise ValueError(
-            f"{comet.scans[0].name} shows no comet's tail: no decay length can be told from the "
-            f"blur. If it is a comet, {cure}."
-        )
-    if not _SIZES[0] < max(length, comet.blur) < _SIZES[1]:
-        return (
-            f"a decay length of {length:.3g} nm under a blur of {comet.blur:.3g} nm is not what "
-            "a microscope shows; check pixel_size or file_unit"
-        )
-    if error > length / 3:
-        return f"the decay length, {length:.0f} ± {error:.0f} nm, is hardly fixed; {cure}"
-    return ""

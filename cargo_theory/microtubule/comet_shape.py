@@ -126,3 +126,8 @@ def fit_one(scan: Scan, direction: int, fixed: Mapping[str, np.ndarray]) -> Fit:
         start = {name: np.array([v]) for name, v in zip(SHARED + OWN, guess, strict=True)}
         fits.append(fit([scan], start, [direction], fixed))
     return min(fits, key=lambda each: each.cost)
+
+
+def of_scan(values: Values, index: int) -> Values:
+    """The values that belong to one scan."""
+    return {name: v[index : index + 1] if name in OWN else v for name, v in values.items()}

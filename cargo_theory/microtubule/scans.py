@@ -4,6 +4,7 @@ import os
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..measurements.profile import BRIGHTNESS_NAMES, length_scale, read_profile
 from ..model import checks
@@ -14,12 +15,14 @@ FEWEST_PIXELS, MOST_PIXELS, MOST_SCANS = 12, 100_000, 100
 
 def read_scans(source: Any, x: str, column: str | None, **reading: Any) -> list[Scan]:
     """The scans in `source`. `reading` holds the options of `read_profile`."""
-    several = _holds_several(source)
+    several = not isinstance(source, pd.DataFrame) and _holds_several(source)
     parts = list(source) if several else [source]
     checks.whole("the number of scans", len(parts), 1, MOST_SCANS)
     scans = []
     for number, part in enumerate(parts, 1):
-        if isinstance(part, str | os.PathLike):
+        if isinstance(part, pd.DataFrame) and part.shape[1] == 1:
+            part = part.iloc[:, 0].to_numpy(float, na_value=np.nan)
+        if isinstance(part, str | os.PathLike | pd.DataFrame):
             wanted = {"brightness": BRIGHTNESS_NAMES if column is None else (column,)}
             table, positions, _ = read_profile(part, x, wanted, length_unit="nm", **reading)
             name, brightness = table.name, table.values["brightness"]
@@ -64,8 +67,11 @@ def _as_pair(array: np.ndarray) -> np.ndarray | None:
 
 
 def _holds_several(source: Any) -> bool:
+    listed = isinstance(source, list | tuple)
+    if listed and any(isinstance(part, pd.DataFrame) for part in source):
+        return True
     if (array := _numbers(source)) is None:
-        return isinstance(source, list | tuple)
+        return listed
     two_columns = array.ndim == 2 and array.shape[1] == 2
     return array.ndim > 1 and not two_columns and _as_pair(array) is None
 

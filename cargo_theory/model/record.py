@@ -96,5 +96,8 @@ def model_of(result: Any) -> Model:
     """The model that a result of `simulate` or `predict` was computed for."""
     text = getattr(result, "attrs", {}).get("model")
     if not isinstance(text, str):
-        raise ValueError("this object records no model; pass a result of simulate or predict.")
+        raise ValueError(
+            "this object records no model; pass a result of simulate or predict, or take a point "
+            "out of a sweep with sweeps.select."
+        )
     return model_from_json(text)

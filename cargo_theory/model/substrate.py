@@ -94,7 +94,7 @@ class Substrate:
 
         Parameters
         ----------
-        path : str or path
+        path : str, path or pandas.DataFrame
         spacing, boundary
             As for `Substrate`. By default both ends are edges.
         x, k_on, k_off : str

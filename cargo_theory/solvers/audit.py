@@ -85,7 +85,9 @@ def audit(
         cause, cure = f"{cause} and the resolved theory cannot check it", "use simulate"
     if unlike > _RESOLVED_ERROR:
         cause = "the kinds of leg are very unlike" + f" and {cause}" * (error > THRESHOLD)
-    return assessment(error + unlike, subject, cause, cure)
+    if (clocks := _clockwork(model)) > _RESOLVED_ERROR:
+        cause = f"steps that keep a clock cross a pattern and {cause}"
+    return assessment(error + unlike + clocks + _chequering(result), subject, cause, cure)
 
 
 def _with_steady_state(
@@ -113,6 +115,25 @@ def _unlikeness(model: Model) -> float:
     k_on = np.log(np.maximum([rate / (rate.max() or 1) for rate in model.k_on], 1e-3))
     apart = min(np.ptp(k_on, axis=0).max(), 1)
     return float((np.ptp(k_off, axis=0).max() + np.ptp(reach)) * (_UNLIKE + _APART * apart))
+
+
+def _clockwork(model: Model) -> float:
+    """Where a cargo is says when it will next step, if the steps keep time and are long."""
+    strained, axis = strain(model), model.substrate.axes[0]
+    change = strained.on_change + strained.off_change + (not axis.periodic) * _RESOLVED_ERROR
+    reach = max(model.cargo.reach / axis.spacing, 1)
+    return sum(
+        min(abs(1 - family.randomness), 1) * change * abs(family.offsets).max() / reach
+        for family in model.steps
+    )
+
+
+def _chequering(result: xr.Dataset) -> float:
+    """The part of the log dwell time that alternates along both axes, which no section shows."""
+    if "y" not in result.dims or min(result.sizes["x"], result.sizes["y"]) < 3:
+        return 0.0
+    log = np.log(result["local_dwell_time"].values.clip(1e-300, 1e300))
+    return float(abs(np.diff(np.diff(log, 2, axis=0), 2, axis=1)).mean() / 8)
 
 
 def _misplaced(result: xr.Dataset, better: xr.Dataset) -> float:

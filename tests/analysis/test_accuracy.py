@@ -15,6 +15,9 @@ TUBE = ct.Substrate(5, 2, [(0, 400), (0, 104)], 8, [("edge", "open"), "cylinder"
 HILL = ct.Substrate(lambda x: 2 + np.sin(x / 10), 1, (0, 20 * np.pi), np.pi / 4)
 UNLIKE = ct.Cargo([ct.Legs(4, 2), ct.Legs(2, 2, k_on=HILL.k_on / 20, k_off=0.05)])
 TRAPS = ct.Substrate(3, np.where(np.arange(60) % 5, 10, 0.1), (0, 480), 8)
+BUMP = ct.Substrate(lambda x: 0.3 + 6 * np.exp(-((x - 10) ** 2) / 8), 1, (0, 20), 0.25, "open")
+CLOCK = ct.Stepping(0.5, -2.0, randomness=0)
+CHEQUERED = ct.Substrate(lambda x, y: 1 + 3.0 * ((x + y) % 2), 1, ((0, 8), (0, 8)), 1)
 WRONG = {
     "stripped off": (END, "local"),
     "are stripped off": (END, "paper"),
@@ -22,6 +25,8 @@ WRONG = {
     "k_off jumps": (ct.Model(ct.Cargo(6, 40), STEP, (10, 0)), None),
     "k_off jumps between sites": (ct.Model(ct.Cargo(6, 40), TRAPS, 0.3), None),
     "change within a cargo": (families.draw("waves", 12), "local"),
+    "keep a clock": (ct.Model(ct.Cargo(3, 2), BUMP, 1.5, events=[CLOCK]), "local"),
+    "rates change within": (ct.Model(ct.Cargo(4, 2), CHEQUERED, (0.1, 0)), None),
     "very unlike": (ct.Model(UNLIKE, HILL, 0.5), "local"),
 }
 

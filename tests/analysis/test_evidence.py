@@ -17,7 +17,7 @@ def test_no_verdict_is_wrong_where_the_answer_is_known(ratio):
 
 
 def test_pooling_over_sharp_features_would_give_false_noes(monkeypatch):
-    monkeypatch.setattr(tracking.Survey, "narrowest", property(lambda self: 0 * self.indices + 99))
+    monkeypatch.setattr(tracking.Survey, "narrowest", property(lambda self: 0 * self.sites[0] + 99))
     assert verdicts.tally(1.1, 30, samples=(3_000,))[False] > 0
 
 

@@ -4,6 +4,7 @@ With two legs the resolved theory is exact, so the net velocity can be set to pu
 speed at a chosen multiple of the speed needed. On a uniform substrate that multiple is zero.
 """
 
+import functools
 import sys
 from collections import Counter
 
@@ -17,6 +18,7 @@ SAMPLES = (3_000, 30_000, 300_000)
 PATTERNS = ("waves", "noise", "comb", "step", "comet", "shrinking")
 
 
+@functools.cache
 def known(ratio, number):
     """A model whose greatest speed is `ratio` times the speed needed; None if there is none."""
     if ratio == 0:
@@ -51,16 +53,13 @@ def tally(ratio, models, samples=SAMPLES, **rule):
 
 
 if __name__ == "__main__":
-    print(
-        "| True speed over that needed | Runs | Tracks | Too close | Does not |",
-        "|---" * 5 + "|",
-        sep="\n",
-    )
+    print("Tracks, too close to call, does not track\n")
+    print("| True speed over that needed", *(f"| {size:,} cargo" for size in SAMPLES), "|")
+    print("|---" * (1 + len(SAMPLES)) + "|")
     wrong = runs = 0
     for ratio in RATIOS:
-        counts = tally(ratio, 90)
-        print(
-            "|", ratio, "|", counts.total(), *(f"| {counts[v]}" for v in (True, None, False)), "|"
-        )
-        wrong, runs = wrong + counts[ratio < 1], runs + counts.total()
+        row = [tally(ratio, 90, [size]) for size in SAMPLES]
+        print("|", ratio, *(f"| {c[True]}, {c[None]}, {c[False]}" for c in row), "|")
+        wrong += sum(counts[ratio < 1] for counts in row)
+        runs += sum(counts.total() for counts in row)
     sys.exit(wrong > runs / 100)

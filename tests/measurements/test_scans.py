@@ -2,6 +2,7 @@
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from scipy.ndimage import gaussian_filter1d
 
@@ -108,3 +109,15 @@ def test_a_tip_in_the_middle_of_a_scan_is_noticed(read, way):
     with pytest.warns(ct.AccuracyWarning, match="fit_comet"):
         read(seen[::way])
     read(COMET[::way], boundary=("edge", "open")[::way])
+
+
+def test_a_data_frame_and_the_reader_s_earlier_address():
+    from cargo_theory.model.tables import read_substrate
+
+    frame = pd.DataFrame({"k_off": [4, 3], "x (µm)": [0, 0.01], "k_on": [1.5, 2.5]})
+    line = ct.Substrate.from_table(frame, spacing=5, length_unit="nm")
+    assert (line.k_on.tolist(), line.k_off.tolist()) == ([1.5, 2, 2.5], [4, 3.5, 3])
+    unset = dict.fromkeys(["extent", "peak_k_on", "max_gap", "decimal", "encoding", "sheet"])
+    names = {name: name for name in ("x", "k_on", "k_off")}
+    options = {"spacing": 5, "boundary": "edge", "length_unit": "nm", "background": 0}
+    assert read_substrate(frame, **options, **names, **unset).k_on.tolist() == [1.5, 2, 2.5]

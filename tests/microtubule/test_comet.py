@@ -77,7 +77,10 @@ def test_every_form_of_one_scan(tmp_path):
         fit_comet([list(x[::-1]), list(y[::-1])]),
         fit_comet(np.c_[x, y]),
         fit_comet(y, pixel_size=65),
-        fit_comet(table, file_unit="µm"),
+        fit_comet(table, column="green"),
+        fit_comet([table.convert_dtypes()], column="green"),
+        fit_comet(table[["green"]], pixel_size=65),
+        fit_comet(x / 1000, y, file_unit="µm"),
         fit_comet(x, 1e-9 * y),
         fit_comet(str(pixels), pixel_size=65),
         fit_comet([pixels], pixel_size=65),
@@ -157,3 +160,34 @@ def test_microns_taken_for_nanometres_are_doubted():
 def test_bad_input(arguments, options, message):
     with pytest.raises((ValueError, TypeError, ct.AccuracyWarning), match=message):
         fit_comet(*arguments, **options)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda x, y: np.minimum(y, 1200), "saturated"),
+        (lambda x, y: y + 3000 * (x == 1300), "stray pixel at 1300"),
+        (lambda x, y: y + 3000 * (x == 3380), "stray pixel at 3380"),
+        (lambda x, y: y * (x != 3250), "stray pixel at 3250"),
+    ],
+)
+def test_bad_pixels_are_named_and_left_out(spoil, message):
+    x, y = scan(0.01)
+    with pytest.warns(ct.AccuracyWarning, match=message):
+        comet = fit_comet(x, spoil(x, y))
+    assert abs(comet.decay_length - 250) < 3 * comet.decay_length_error < 50
+
+
+@pytest.mark.parametrize(
+    "added",
+    [lambda x: x / 30, lambda x: -x / 30, lambda x: -150 * stats.norm.cdf(1500 - x, 0, 110)],
+)
+def test_a_slope_or_the_other_end_of_the_microtubule_is_noticed(added):
+    x, y = scan(0.01, decay_length=400)
+    with pytest.warns(ct.AccuracyWarning, match="a slope or a step"):
+        fit_comet(x, y + added(x))
+
+
+def test_scans_of_different_comets_are_not_merged_in_silence():
+    with pytest.warns(ct.AccuracyWarning, match="another decay length"):
+        fit_comet([scan(0.01, 1, decay_length=400), scan(0.01, 2, decay_length=600)])
