@@ -6,17 +6,12 @@ from scipy import ndimage
 
 from ..model import Model, landing_weights
 from ..model.accuracy import ERROR, WARNING
+from ..model.open_end import has_open_end, remembers
 from ..model.record import from_json
 from ..theory.strain import strain
 
 _UNCHECKED = ("0.1.0", "0.2.0")  # these versions did not guard against the faults below
 _FRESH = 0.03  # newly landed cargo jump far, so this share of a site's time can move its drift
-
-
-def _remembers(model: Model) -> bool:
-    """Whether a cargo's next jump depends on much more than where its legs are."""
-    clocks = any(family.randomness != 1 for family in model.steps)
-    return len(model.cargo.kinds) > 1 or model.cargo.has_memory or clocks
 
 
 def of_theory(result: xr.Dataset, model: Model) -> str:
@@ -37,8 +32,7 @@ def of_simulation(result: xr.Dataset, model: Model | None, noisy: bool) -> str:
             "this simulation has lost its errors, so noise is taken for signal; keep drift, "
             "drift_legs, density, their errors and visits"
         )
-    leaves = any("open" in axis.ends for axis in model.substrate.axes)
-    if result.attrs.get("version") in _UNCHECKED and leaves and _remembers(model):
+    if result.attrs.get("version") in _UNCHECKED and has_open_end(model) and remembers(model):
         return f"version {result.attrs['version']} invents a drift near an open end; use rerun"
     return ""
 
@@ -48,7 +42,7 @@ def of_landing(result: xr.Dataset, model: Model, position: float) -> str:
     landing = from_json(result.attrs.get("settings", "{}")).get("landing", "k_on")
     if isinstance(landing, str):
         return ""
-    if _remembers(model):  # cargo that jitter about a slow leg seem drawn to where most of them are
+    if remembers(model):  # cargo that jitter about a slow leg seem drawn to where most of them are
         suspect = result.attrs.get("function") == "simulate"
     else:
         suspect = "local_dwell_time" not in result and _fresh(result, model, landing, position)

@@ -1,5 +1,7 @@
 """One reading of a result's drift, from which both `fixed_points` and `tracking` answer."""
 
+import functools
+
 import numpy as np
 import xarray as xr
 
@@ -77,7 +79,7 @@ class Survey:
             return float(index)
         return float(np.clip((self.position(index) - axis.start) / axis.spacing, 0, axis.size - 1))
 
-    @property
+    @functools.cached_property
     def narrowest(self) -> np.ndarray:
         """At each site, the width in sites of the narrowest peak that the model allows."""
         assert self.model is not None

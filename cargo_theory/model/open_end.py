@@ -1,4 +1,4 @@
-r"""How much longer a cargo stays bound once it has left by an open end.
+r"""Open ends: whom they affect, and how much longer a cargo that leaves by one stays bound.
 
 Out there the rates are constant, so the legs are independent two-state chains. With
 :math:`K = k_1/k_2` and :math:`e = \exp(-(k_1+k_2)t)`, the renewal equation for the state with every
@@ -10,6 +10,19 @@ leg free gives the mean time to reach it:
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from .system import Model
+
+
+def has_open_end(model: Model) -> bool:
+    """Whether a cargo can leave the substrate."""
+    return any("open" in axis.ends for axis in model.substrate.axes)
+
+
+def remembers(model: Model) -> bool:
+    """Whether a cargo's next jump depends on more than its legs' places, so that ends select it."""
+    clocks = any(family.randomness != 1 for family in model.steps)
+    return len(model.cargo.kinds) > 1 or model.cargo.has_memory or clocks
 
 
 def time_left(k_on: ArrayLike, k_off: ArrayLike, legs: ArrayLike, bound: ArrayLike) -> float:

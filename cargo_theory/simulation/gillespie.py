@@ -11,12 +11,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..model import Landing, Model, checks, landing_weights, limits
+from ..model.open_end import has_open_end, remembers
 from ..model.record import provenance
 from ..model.system import checked_model
 from . import errors
 from .batches import Job, Run
 from .estimates import describes_jumps, summarise, with_jumps_of
-from .surroundings import has_open_end, surroundings
+from .surroundings import surroundings
 from .tables import build_tables
 from .tracks import replay
 
@@ -132,7 +133,7 @@ def simulate(
     recorded = replay(model, job, indices) if indices else {}
     run = Run(job, n_cargo)
     attrs["seed"] = seed
-    surrounded = job.general and has_open_end(model)
+    surrounded = remembers(model) and has_open_end(model)
     try:
         run.execute(threads, progress)
         result = summarise(model, run, smooth, resamples, recorded)

@@ -29,11 +29,6 @@ class Surroundings(NamedTuple):
     inner: tuple[slice, ...]
 
 
-def has_open_end(model: Model) -> bool:
-    """Whether a cargo can leave the substrate."""
-    return any("open" in axis.ends for axis in model.substrate.axes)
-
-
 def surroundings(model: Model, landing: np.ndarray, first: xr.Dataset) -> Surroundings:
     """The second run, sized to spend about as long on the substrate as the `first` did."""
     axes = model.substrate.axes

@@ -165,7 +165,7 @@ def _errors_on_sections(
     marks = [landing * dwell, *(-flow * d if flow else abs(d) for d in (legs, unbinding))]
     through = [tuple(map(int, np.unravel_index(mark.argmax(), mark.shape))) for mark in marks]
     worst = np.zeros((ndim, 2))
-    for line, weights, dim, _ in sections(model, landing, through):
+    for line, weights, dim in sections(model, landing, through):
         if line.substrate.axes[0].periodic and not any(map(np.ptp, line.k_on + line.k_off)):
             continue
         errors = _errors(line, _with_steady_state(local_coefficients(line), weights), weights)

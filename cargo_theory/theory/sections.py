@@ -12,12 +12,11 @@ from ..model import Cargo, Model, Stepping, Substrate
 
 
 class Section(NamedTuple):
-    """A cargo with all its legs of one `kind`, on a line along the axis `dim`."""
+    """A cargo with all its legs of one kind, on a line along the axis `dim`."""
 
     model: Model
     landing: np.ndarray
     dim: int
-    kind: int
 
 
 def sections(
@@ -33,9 +32,7 @@ def sections(
                 if (key := (dim, kind, *shape)) not in seen:
                     seen.add(key)
                     along = np.moveaxis(landing, dim, 0).reshape(landing.shape[dim], -1)
-                    yield Section(
-                        line, np.resize(along.sum(axis=1), line.substrate.shape), dim, kind
-                    )
+                    yield Section(line, np.resize(along.sum(axis=1), line.substrate.shape), dim)
 
 
 def _line(model: Model, site: tuple[int, ...], dim: int, kind: int) -> Model:

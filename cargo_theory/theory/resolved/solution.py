@@ -23,6 +23,7 @@ from .iteration import ConvergenceWarning, MasterEquation, iterate
 from .profiles import measure
 from .states import build_states, usual_span
 
+_TOLERANCE, _ROUNDS = 3e-4, 500
 _STRAYS = 1e-3  # the share of legs at the limit of the span that calls for a wider one
 _PRODUCT_WORK = 20_000_000  # states x leg offsets: about a gigabyte, and a minute
 
@@ -31,8 +32,8 @@ def resolve(
     model: Model,
     landing: Landing = "k_on",
     *,
-    tolerance: float = 3e-4,
-    max_iterations: int = 500,
+    tolerance: float = _TOLERANCE,
+    max_iterations: int = _ROUNDS,
     closure: str | None = None,
 ) -> xr.Dataset:
     """Predict a 1D cargo's steady behaviour from its master equation, with no simulation.
@@ -79,8 +80,8 @@ def solve(
     model: Model,
     landing: Landing = "k_on",
     *,
-    tolerance: float = 3e-4,
-    max_iterations: int = 500,
+    tolerance: float = _TOLERANCE,
+    max_iterations: int = _ROUNDS,
     closure: str | None = None,
 ) -> xr.Dataset:
     """The work of `resolve`. An accuracy warning is noted in the result, but not raised."""
