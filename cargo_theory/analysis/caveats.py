@@ -23,11 +23,12 @@ def of_theory(result: xr.Dataset, model: Model) -> str:
     return attrs.get(WARNING, "")
 
 
-def of_simulation(result: xr.Dataset, model: Model | None, noisy: bool) -> str:
+def of_simulation(result: xr.Dataset, model: Model | None) -> str:
     """Whether a simulation lacks its errors, or may have a false drift at an open end."""
     if result.attrs.get("function") != "simulate" or model is None:
         return ""
-    if not noisy:
+    drifts = [str(name) for name in result if str(name).startswith("drift")]
+    if not any(name.endswith("_error") for name in drifts):
         return (
             "this simulation has lost its errors, so noise is taken for signal; keep drift, "
             "drift_legs, density, their errors and visits"

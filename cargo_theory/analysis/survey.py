@@ -47,7 +47,7 @@ class Survey:
         self.flow = int(np.sign(self.velocity))
 
         sigmas, noisy = checks.non_negative("sigmas", sigmas), self.along.noisy
-        self.caveat = caveats.of_simulation(result, self.model, noisy)
+        self.caveat = caveats.of_simulation(result, self.model)
         if self.caveat:
             warn(self.caveat)
         if margin is None:

@@ -10,8 +10,9 @@ END = mt.shrinking_model(16, 24, 300, k_on=100, k_off=100, length=200)
 HILL = ct.Substrate(lambda x: 0.3 + 6 * np.exp(-((x - 10) ** 2) / 8), 1, (0, 20), 0.25, "open")
 
 
-def test_a_simulation_without_its_errors_is_doubted():
-    run = ct.simulate(ct.uniform_model(4, velocity=0.1), seed=1)[["drift", "drift_legs"]]
+@pytest.mark.parametrize("more", [[], ["visits"]])
+def test_a_simulation_without_its_errors_is_doubted(more):
+    run = ct.simulate(ct.uniform_model(4, velocity=0.1), seed=1)[["drift", "drift_legs", *more]]
     for judge in (ct.tracking, ct.fixed_points):
         with pytest.warns(ct.AccuracyWarning, match="lost its errors"):
             judge(run)
