@@ -91,7 +91,7 @@ def prediction(
     """The work of `predict`. Its warnings are kept in the result, but not raised."""
     weights = landing_weights(checked_model(model), landing)
     if method is None:
-        method = _default_method(model)
+        method = default_method(model)
     if method not in (*MASTER_EQUATIONS, "local", "paper"):
         raise ValueError(
             f"method must be 'resolved', 'local', 'paper' or 'elastic', not {method!r}."
@@ -130,7 +130,8 @@ def prediction(
     return with_units(result.assign_attrs(attrs, method=method), model.units, model.force_label)
 
 
-def _default_method(model: Model) -> str:
+def default_method(model: Model) -> str:
+    """The theory that `predict` uses if none is named."""
     if model.springs:
         return "elastic"
     return "resolved" if model.substrate.ndim == 1 else "local"

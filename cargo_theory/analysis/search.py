@@ -5,9 +5,13 @@ the distance asked for if that is less. It need not be monotonic: on a repeating
 on a wide cargo can cancel. So a search scans its range from the favoured end, and only then closes
 in on the first crossing. If the ride from that answer goes backwards, it searches again for a cargo
 that is carried forwards; rides cost too much to find for every point at the outset.
+
+Most points of a scan fall far short. On smooth rates one round of the resolved theory shows that,
+so those points are solved in full only if no other tracks, or if they border on one that does.
 """
 
 import functools
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -23,11 +27,13 @@ from ..model.model import checked_model
 from ..model.units import Units, suffix
 from ..support import validation
 from ..support.warnings import held, warn
+from ..theory.roughness import roughness
 from .drift_field import theory_margin
-from .prediction import prediction
+from .prediction import default_method, prediction
 from .tracking import Tracking, rounded, tracking
 
 _PRECISION = 1e-3  # relative; well below the theory's own error
+_HOPELESS = 0.5  # of the speed needed; on smooth rates, one round is seldom a sixth too slow
 
 
 class Quantity(NamedTuple):
@@ -91,21 +97,25 @@ class Search:
         self.distance = None if distance is None else validation.positive("distance", distance)
         self.margin = None if margin is None else validation.non_negative("margin", margin)
         self.units: Units | None = None
-        self.landing, self.forwards_only = landing, False
+        self.landing, self.method, self.forwards_only = landing, method, False
 
         @functools.cache
-        def solved(value: float) -> tuple[Model, xr.Dataset]:
-            with held():  # the answer's caveat will say it once
-                model = checked_model(build(value)).snapshot()
-            self.units = model.units
-            return model, prediction(model, method, landing)
+        @held()  # the answer's caveat will say it once
+        def model(value: float) -> Model:
+            built = checked_model(build(value)).snapshot()
+            self.units = built.units
+            return built
+
+        @functools.cache
+        def solved(value: float) -> xr.Dataset:
+            return prediction(model(value), method, landing)
 
         @functools.cache
         @held()
         def verdict(value: float, ride: bool = False) -> Tracking:
-            return tracking(solved(value)[1], margin=margin, ride=ride)
+            return tracking(solved(value), margin=margin, ride=ride)
 
-        self.solved, self.verdict = solved, verdict
+        self.model, self.solved, self.verdict = model, solved, verdict
 
     @property
     def goal(self) -> str:
@@ -118,7 +128,7 @@ class Search:
     def excess(self, value: float) -> float:
         """Positive if, and only if, `tracking` says that the cargo tracks, and far enough."""
         found = self.verdict(value)
-        margin = theory_margin(self.solved(value)[1]) if self.margin is None else self.margin
+        margin = theory_margin(self.solved(value)) if self.margin is None else self.margin
         spare = abs(found.speed / found.required - 1 - margin) + 1e-12
         if not found:
             return -spare if self.distance is None else -spare - 1  # as if not carried at all
@@ -126,8 +136,40 @@ class Search:
             return spare
         if self.distance is None:
             ride = self.verdict(value, True).distance or 0
-            return min(spare, ride / self.solved(value)[0].substrate.axes[0].spacing)
+            return min(spare, ride / self.model(value).substrate.axes[0].spacing)
         return max(self.verdict(value, True).distance or 0, 0) / self.distance - 1
+
+    @held()
+    def is_hopeless(self, value: float) -> bool:
+        """Whether one round of the resolved theory leaves the cargo far too slow."""
+        model = self.model(value)
+        if (self.method or default_method(model)) != "resolved" or roughness(model).rough:
+            return False
+        found = tracking(prediction(model, "resolved", self.landing, max_iterations=1), ride=False)
+        return found.speed < _HOPELESS * found.required
+
+    def first_to_track(self, values: list[float]) -> int | None:
+        """The index of the first of `values` that tracks, if any does."""
+        hopeful = (i for i, value in enumerate(values) if not self.is_hopeless(value))
+        tried = itertools.chain(hopeful, range(len(values)))
+        first = next((i for i in tried if self.excess(values[i]) > 0), None)
+        while first and self.excess(values[first - 1]) > 0:
+            first -= 1
+        return first
+
+    def crossing(self, fails: float, tracks: float) -> float:
+        """Close in on the crossing, and return the nearest value that was found to track."""
+        found = [tracks]
+
+        def excess(value: float) -> float:
+            if value not in (fails, tracks):
+                value = float(f"{value:.4g}")  # so that the answer still tracks when typed back in
+            if self.excess(value) > 0:
+                found.append(value)
+            return self.excess(value)
+
+        root = brentq(excess, fails, tracks, xtol=_PRECISION * min(fails, tracks))
+        return min(found, key=lambda value: abs(value - root))
 
     def answer(self, value: float, fails: float | None, summary: str) -> Design:
         """The design at `value`, next to which the one at `fails` does not do."""
@@ -152,7 +194,7 @@ class Search:
         return self._design(None, closest, summary, self.verdict(closest).caveat)
 
     def _design(self, value: float | None, at: float, summary: str, caveat: str) -> Design:
-        model = self.solved(at)[0]
+        model = self.model(at)
         landing = described_landing(model, self.landing)
         if model.load:
             summary += f"; cargo land {landing}"
@@ -166,9 +208,9 @@ class Search:
 
     def threshold(self, values: list[float], quantity: Quantity) -> Design:
         """The first crossing along `values`."""
-        first = next((i for i, value in enumerate(values) if self.excess(value) > 0), None)
+        first = self.first_to_track(values)
         name = f"{quantity.extreme} {quantity.name}"
-        unit = quantity.unit(self.solved(values[0])[0])
+        unit = quantity.unit(self.model(values[0]))
         if first == 0 and self.goes_backwards(values[0]):
             self.forwards_only = True
             return self.threshold(values, quantity)
@@ -192,12 +234,7 @@ class Search:
                 return self.failure(tracks, searched)
         else:
             fails, tracks = values[first - 1], values[first]
-        step = _PRECISION * min(fails, tracks)
-        root = brentq(self.excess, fails, tracks, xtol=step / 2)
-        # End on the side that tracks, with a number that still does when typed back in.
-        towards = math.copysign(step, tracks - fails)
-        sides = [*(float(f"{root + i * towards:.4g}") for i in range(3)), tracks]
-        value = next(side for side in sides if self.excess(side) > 0)
+        value = self.crossing(fails, tracks)
         if self.goes_backwards(value):
             self.forwards_only = True
             return self.threshold(values, quantity)

@@ -3,6 +3,7 @@ import pytest
 
 import cargo_theory as ct
 from cargo_theory import microtubule as mt
+from cargo_theory.analysis.search import Search
 
 
 def comet(legs=8, width=160, **options):
@@ -92,6 +93,24 @@ def test_smallest_width_when_the_widest_cargo_fails_too():
     assert excess(build(0.5)) < 0 and excess(build(9)) < 0
     width = ct.smallest_width(build, between=(0.5, 9), margin=0).value
     assert excess(build(0.99 * width)) < 0 < excess(build(width))
+
+
+@pytest.mark.parametrize("hopeless", [lambda w: False, lambda w: True, lambda w: w < 300])
+def test_a_wrong_first_look_costs_only_time(monkeypatch, hopeless):
+    def search():
+        return ct.smallest_width(comet(3, spacing=16), between=(60, 500)).value
+
+    width = search()
+    monkeypatch.setattr(Search, "is_hopeless", lambda self, value: hopeless(value))
+    assert 160 < width == search() < 300
+
+
+def test_a_first_look_passes_over_slow_cargo_on_smooth_rates_only():
+    smooth = Search(lambda width: comet(width=width), "k_on", None, None, None)
+    assert [smooth.is_hopeless(width) for width in (32, 80, 144, 192)] == [True, True, False, False]
+    assert excess(comet(width=80)) < -57 / 2
+    rough = Search(lambda speed: mt.ndc80_model(4, speed), "k_on", None, None, None)
+    assert not rough.is_hopeless(1000) and rough.excess(1000) < 0
 
 
 def test_finds_a_peak_that_falls_between_the_points_of_the_scan():

@@ -54,7 +54,7 @@ class ManyLegs(MasterEquation):
         self._bin_extra = self._extra[states.members[:-1]]
 
     def survey_bins(self, bins: np.ndarray, loss: np.ndarray) -> None:
-        """DriftField the binding and unbinding of these `bins`."""
+        """Survey the binding and unbinding of these `bins`."""
         tried = bins[self.states.n[self.states.members[bins]] >= _WIDE]
         filled = self.leaving, self._down, self._flux, loss
         kernels.survey(self.states, tried, self.time, self.legs, *filled, self._scratch, self._done)
