@@ -32,6 +32,7 @@ sphinx:
     - sphinx-mathjax-offline
   local_extensions:
     addresses: book/_ext
+    api_links: book/_ext
     notebook_download: book/_ext
     paper_equations: book/_ext
     quiet_console: book/_ext

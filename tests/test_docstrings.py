@@ -13,6 +13,7 @@ import cargo_theory as ct
 
 PAGES = sorted((Path(__file__).parents[1] / "book" / "reference" / "api").glob("*.md"))
 REFERENCE = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+BEHIND_THE_SCENES = ["measurements"]  # users read tables with Substrate.from_table
 MAIN_CLASSES = ["Cargo", "Legs", "Model", "Stepping", "Substrate", "Trap"]
 
 
@@ -24,7 +25,7 @@ def public():
     """Each public function and class, under its shortest name."""
     names = list(ct.__all__)
     for module in ct.__all__:
-        if inspect.ismodule(named(module)):
+        if inspect.ismodule(named(module)) and module not in BEHIND_THE_SCENES:
             names += [f"{module}.{name}" for name in named(module).__all__]
     found = {}
     for name in names:

@@ -56,7 +56,17 @@ def whereabouts(env: BuildEnvironment, label: str) -> str:
     return f"Equation ({count}) in {place}“{env.titles[page].astext()}”"
 
 
+def join_lines(doctree: nodes.document) -> None:
+    """Each line of a paragraph is a node of its own, and a mention may run over two."""
+    for text in list(doctree.findall(nodes.Text)):
+        siblings = text.parent.children
+        at = next(i for i, each in enumerate(siblings) if each is text)
+        if at and isinstance(siblings[at - 1], nodes.Text):
+            text.parent[at - 1 : at + 1] = [nodes.Text(siblings[at - 1] + text)]
+
+
 def link_mentions(app: Sphinx, doctree: nodes.document) -> None:
+    join_lines(doctree)
     for text in list(doctree.findall(nodes.Text)):
         if not MENTION.search(text) or not is_prose(text):
             continue

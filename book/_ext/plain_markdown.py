@@ -1,7 +1,7 @@
 """Turn a chapter's MyST into Markdown that Jupyter can show, for its download.
 
 Glued numbers are filled in, equations and exercises keep their numbers, and solutions fold. A link
-leads to the published book if its address is known, and is otherwise just its words.
+leads to the published book if its address is known, and otherwise names its page when hovered.
 """
 
 import ast
@@ -56,7 +56,9 @@ def numbered(app, page, anchor):
 
 def link(app, words, page, anchor=""):
     address = page and page_address(app.config, page, anchor)
-    return f"[{words}]({address})" if address else words
+    if address or not page:
+        return f"[{words}]({address})" if address else words
+    return f'<abbr title="In the book: {escape(app.env.titles[page].astext())}">{words}</abbr>'
 
 
 def role(app, page, name, content):

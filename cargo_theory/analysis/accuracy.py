@@ -25,7 +25,7 @@ def of_theory(result: xr.Dataset, model: Model) -> str:
 
 
 def of_spacing(model: Model, flow: int, x: np.ndarray, speeds: np.ndarray) -> str:
-    """Whether the greatest of the `speeds` lies beside an edge, where the lattice blunts it."""
+    """Whether the greatest of the `speeds` lies beside an edge, where the grid blunts it."""
     axis, short = model.substrate.axes[0], 1 - edge_clearance(model)
     known = np.flatnonzero(np.isfinite(speeds))[::-flow]
     if axis.end_towards(flow) != "edge" or short <= 0 or len(known) < 2:
@@ -38,7 +38,7 @@ def of_spacing(model: Model, flow: int, x: np.ndarray, speeds: np.ndarray) -> st
         return ""
     return (
         "the greatest speed lies on the last site before the edge, and would be higher on a finer "
-        f"lattice; unless sites really are {axis.spacing:g} apart, use a spacing of at most "
+        f"grid; unless sites really are {axis.spacing:g} apart, use a spacing of at most "
         f"{(1.5 - short) * axis.spacing / 1.5:.2g}"
     )
 

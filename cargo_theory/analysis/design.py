@@ -47,7 +47,7 @@ def fewest_legs(
     landing, method
         As for `predict`.
     progress : bool, optional
-        By default a line of progress appears once the call has taken three seconds.
+        Whether to show progress; by default, after three seconds.
 
     Returns
     -------
@@ -102,7 +102,7 @@ def smallest_width(
     distance, margin, landing, method
         As for `fewest_legs`.
     progress : bool, optional
-        By default a line of progress appears once the call has taken three seconds.
+        Whether to show progress; by default, after three seconds.
 
     Returns
     -------
@@ -152,7 +152,7 @@ def greatest_speed(
     distance, margin, landing, method
         As for `fewest_legs`.
     progress : bool, optional
-        By default a line of progress appears once the call has taken three seconds.
+        Whether to show progress; by default, after three seconds.
 
     Returns
     -------
@@ -203,7 +203,7 @@ def greatest_load(
         As for `fewest_legs`. To land cargo as `stall_force` does at a growing tip, pass
         ``landing="tip"``.
     progress : bool, optional
-        By default a line of progress appears once the call has taken three seconds.
+        Whether to show progress; by default, after three seconds.
 
     Returns
     -------

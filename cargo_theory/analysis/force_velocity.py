@@ -72,7 +72,7 @@ def force_velocity(
         if the pattern has a growing tip the default is ``"tip"``, and cargo have settled by the
         time that they pull. Otherwise it is ``"k_on"``.
     progress : bool, optional
-        By default a line of progress appears once the call has taken three seconds.
+        Whether to show progress; by default, after three seconds.
 
     Returns
     -------
@@ -138,7 +138,7 @@ def stall_force(
         As for `force_velocity`. The default landing is not that of `greatest_load`, and that alone
         can halve a force, so each answer says which it used.
     progress : bool, optional
-        By default a line of progress appears once the call has taken three seconds.
+        Whether to show progress; by default, after three seconds.
 
     Returns
     -------

@@ -42,7 +42,7 @@ def predict(
         bound-leg distribution. ``"elastic"`` is the master equation for elastic legs, and their
         default. A method refuses by name a model that it cannot treat.
     landing : {"k_on", "uniform", "tip"}, position, callable or array
-        Where cargo first bind; see `model.landing_weights`.
+        Where cargo first bind; see `ct.model.landing_weights`.
     leg_distribution : xarray.Dataset or array, optional
         For ``"paper"``: the result of `theory.fit_leg_distribution`. By default it is fitted to a
         simulation of this model, with seed 0.
@@ -51,7 +51,7 @@ def predict(
         takes longer than these methods do. In 2D, or with several kinds of leg, the comparison is
         made on sections along each axis, one kind at a time.
     progress : bool, optional
-        By default a line of progress appears once the call has taken three seconds.
+        Whether to show progress; by default, after three seconds.
     **options
         For ``"resolved"``: the options of `theory.resolve`, such as `tolerance` and `closure`.
 

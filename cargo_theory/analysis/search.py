@@ -26,11 +26,12 @@ from ..model.landing import described_landing
 from ..model.model import checked_model
 from ..model.units import Units, suffix
 from ..support import validation
+from ..support.figures import rounded
 from ..support.warnings import held, warn
 from ..theory.roughness import roughness
 from .drift_field import theory_margin
 from .prediction import default_method, prediction
-from .tracking import Tracking, rounded, tracking
+from .tracking import Tracking, tracking
 
 _PRECISION = 1e-3  # relative; well below the theory's own error
 _HOPELESS = 0.5  # of the speed needed; on smooth rates, one round is seldom a sixth too slow

@@ -21,6 +21,7 @@ import xarray as xr
 
 from ..model import model_of
 from ..model.units import Units, suffix
+from ..support.figures import plus_minus, rounded
 from ..support.progress import shows_progress
 from ..support.warnings import WARNING, joined, warn
 from . import accuracy
@@ -116,11 +117,6 @@ class Tracking:
         return text + (f" (but {self.caveat})" if self.caveat else "")
 
 
-def rounded(value: float) -> str:
-    """Three figures, or a whole number where that is shorter."""
-    return f"{value:.0f}" if 100 <= abs(value) < 1e6 else f"{value:.3g}"
-
-
 def _percent(chance: float) -> str:
     if 0.01 <= chance <= 0.99:
         return f"{chance:.0%}"
@@ -130,7 +126,7 @@ def _percent(chance: float) -> str:
 def _measured(value: float, error: float | None) -> str:
     if error == math.inf:
         return f"at least {rounded(value)}"
-    return f"{rounded(value)} ± {rounded(float(f'{error:.2g}'))}" if error else rounded(value)
+    return plus_minus(value, error) if error else rounded(value)
 
 
 @shows_progress
@@ -151,8 +147,8 @@ def tracking(
         From `simulate` or `predict`. A 2D result is judged along x: through its stable point if it
         has one, and otherwise after averaging over y in proportion to the density.
     smooth
-        Pool just this odd number of sites. By default a simulation is read in windows of every
-        size up to the cargo's width, and the speed is that of the window where it is surest.
+        Average over just this odd number of sites. By default a simulation is read in bins of every
+        size up to the cargo's width, and the speed is that of the bin where it is surest.
     sigmas
         For a simulation: a false "tracks" is as rare as one error of this many standard errors,
         however many sites there are.
@@ -164,7 +160,7 @@ def tracking(
         elastic theory if the result does and carries no warning, and otherwise from a short, seeded
         simulation.
     progress : bool, optional
-        By default a line of progress appears once the call has taken three seconds.
+        Whether to show progress; by default, after three seconds.
 
     Returns
     -------
@@ -184,9 +180,10 @@ def tracking(
 
     Examples
     --------
-    >>> found = ct.tracking(ct.predict(ct.microtubule.eb_model(legs=10, width=192)))
+    >>> mt = ct.microtubule
+    >>> found = ct.tracking(ct.predict(mt.eb_model(legs=10, width=192, **mt.CONSISTENT)))
     >>> found.verdict, round(found.speed), found.required  # nm/s
-    ('tracks', 84, 57.0)
+    ('tracks', 74, 57.0)
     """
     model = model_of(result)
     field = DriftField(result, smooth, sigmas, margin)

@@ -20,6 +20,7 @@ from ..model.model import checked_model
 from ..support import validation
 from ..support.progress import activity
 from ..support.warnings import caveat_of, held, joined, warn
+from ..theory.resolved.neighbours import among_neighbours
 from .inputs import Inputs, fitted_inputs
 from .prediction import prediction
 from .response_surface import STEP, Parabolas, sample
@@ -100,7 +101,8 @@ def tracking_with_errors(
             error.add_note(f"The inputs, varied within their errors, were {values}.")
             raise
 
-    with activity("tracking_with_errors", progress), held():  # the caveat says it once
+    # Warnings are held, since the caveat says each once.
+    with activity("tracking_with_errors", progress), held(), among_neighbours():
         found = verdict(np.zeros(uncertain.count), ride=ride)
         if uncertain.count:
             found = _with_errors(found, verdict, uncertain)

@@ -15,12 +15,12 @@ from ..compiled.compiler import inline
 from ..support.progress import tick
 from .extended import Extended, add, normalised
 
-_LEAF = 64  # sites in a piece of lattice that is not worth dividing
+_LEAF = 64  # sites in a piece of grid that is not worth dividing
 _PANEL = 32  # pivots whose rows stay in the processor's cache together
 
 
 def dissection(sites: np.ndarray, periodic: Sequence[bool]) -> Iterator[np.ndarray]:
-    """A lattice's `sites` in blocks that keep the fronts small: two halves, then the cut between.
+    """A grid's `sites` in blocks that keep the fronts small: two halves, then the cut between.
 
     This is nested dissection, for hops to the nearest and the diagonal neighbours.
     """

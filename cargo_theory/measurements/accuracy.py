@@ -1,4 +1,4 @@
-"""Reasons why the rates on the lattice may not be those that were measured.
+"""Reasons why the rates on the grid may not be those that were measured.
 
 Each function returns a message, or an empty string. Positions rise.
 """

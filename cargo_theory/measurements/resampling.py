@@ -1,4 +1,4 @@
-"""Check that a table describes a profile, and interpolate it onto the lattice."""
+"""Check that a table describes a profile, and interpolate it onto the grid."""
 
 import os
 from typing import Any

@@ -79,7 +79,8 @@ def eb_model(
     corrected, averaging
         See `eb_rates`. The defaults are the paper's, and overstate a greatest speed by 30 to 45%
         against ``averaging="weighted"``. For real microtubules pass ``**CONSISTENT``, which is that
-        with ``corrected=True``.
+        with ``corrected=True``. It is slower than the defaults for narrow cargo with many legs, and
+        can be faster for wide ones or few legs.
     protofilaments
         If given (13 is usual), the microtubule is a 2D cylinder with that many rows of sites, and
         ``y`` runs round it. The rows are in register: the helical rise and the seam are left out.

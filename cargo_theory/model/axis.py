@@ -1,4 +1,4 @@
-"""One direction of the lattice: where its sites are, and what lies past its ends."""
+"""One direction of the grid: where its sites are, and what lies past its ends."""
 
 import math
 from dataclasses import dataclass
@@ -85,7 +85,7 @@ class Axis:
         return self.start + self.spacing * np.arange(self.size)
 
     def source(self, index: np.ndarray) -> np.ndarray:
-        """The site whose rates hold at any lattice `index`; -1 past an edge."""
+        """The site whose rates hold at any grid `index`; -1 past an edge."""
         if self.periodic:
             return index % self.size
         past = (index < 0) & (self.ends[0] == "edge")

@@ -50,7 +50,8 @@ class Model(Editable):
     Notes
     -----
     `replace` gives a changed copy. You may also assign to any of these, or to an argument of the
-    cargo or the substrate, and the model follows. Its arrays are read-only.
+    cargo or the substrate, and the model follows; but one that was given `units` holds its own copy
+    of the substrate. Its arrays are read-only, and arrays that you pass in are copied.
 
     Examples
     --------

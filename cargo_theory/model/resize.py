@@ -1,4 +1,4 @@
-"""A model on a shorter or a longer stretch of its own lattice."""
+"""A model on a shorter or a longer stretch of its own grid."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,6 +1,6 @@
 """What a result remembers of its origin: the whole model and the call, as JSON text.
 
-Functions are stored as their values on the lattice, so reading a record runs no code.
+Functions are stored as their values on the grid, so reading a record runs no code.
 """
 
 import base64

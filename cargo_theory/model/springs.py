@@ -21,7 +21,7 @@ from .cargo import Cargo
 from .load import Trap
 from .substrate import Substrate
 
-NARROWEST = 0.75  # sites; a Gaussian this wide still sums to 1 on the lattice, within 3e-5
+NARROWEST = 0.75  # sites; a Gaussian this wide still sums to 1 on the grid, within 3e-5
 LARGEST_EXPONENT = 600.0  # leaves room in a float for a rate and a number of legs
 
 
@@ -50,7 +50,7 @@ class Springs(NamedTuple):
 def springs_of(
     cargo: Cargo, substrate: Substrate, load: float | Trap, thermal_energy: float, k_off: np.ndarray
 ) -> Springs:
-    """The mechanics of an elastic cargo, if they can be computed on this lattice."""
+    """The mechanics of an elastic cargo, if they can be computed on this grid."""
     (legs,), dx = cargo.kinds, substrate.axes[0].spacing
     sigma, unit = legs.reach / dx, thermal_energy / dx
     if sigma < NARROWEST:

@@ -1,4 +1,4 @@
-"""The lattice of binding sites, with a leg's binding and unbinding rate on each."""
+"""The grid of binding sites, with a leg's binding and unbinding rate on each."""
 
 import math
 from collections.abc import Sequence
@@ -90,7 +90,7 @@ class Substrate(Editable):
             raise ValueError("boundary 'cylinder' needs a second, straight axis; use 'periodic'.")
         if math.prod(self.shape) > MAX_SITES:
             raise ValueError(
-                f"a lattice of shape {self.shape} passes the limit of {MAX_SITES:,} sites; "
+                f"a grid of shape {self.shape} passes the limit of {MAX_SITES:,} sites; "
                 "use a larger spacing or a smaller extent."
             )
         self.k_on = read_only(validation.profile("k_on", k_on, self.grid))

@@ -1,4 +1,4 @@
-"""The binding window: the shape factor on the lattice.
+"""The binding window: the shape factor on the grid.
 
 A free leg binds at the window's weighted mean of k1, around the site nearest the centre. A reach
 between two multiples of the spacing blends the two windows, so results are continuous in it; in 1D
@@ -20,7 +20,7 @@ GAUSSIAN_CUTOFF = 5.0
 
 
 def binding_window(kind: Legs, substrate: Substrate) -> np.ndarray:
-    """The weight of each lattice offset: centred, odd in every dimension, and summing to 1."""
+    """The weight of each grid offset: centred, odd in every dimension, and summing to 1."""
     axes = substrate.axes
     if isinstance(kind.shape, str) or callable(kind.shape):
         weights = _evaluate(kind, axes)

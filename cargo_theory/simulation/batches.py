@@ -22,7 +22,7 @@ from .kernel import compile_kernel
 from .tables import Tables
 
 MOST_BATCHES, FEWEST_BATCHES = 128, 16
-BATCH_VALUES = 50_000_000  # kept for the bootstrap; a large lattice gets fewer batches
+BATCH_VALUES = 50_000_000  # kept for the bootstrap; a large grid gets fewer batches
 CALL_EVENTS = 2**20
 PATIENCE = 100_000_000  # events before a run is judged: a second or two
 MOST_EVENTS = 1e12  # hours of work; a hundred times more is allowed once max_time is set
@@ -43,7 +43,7 @@ class Job:
 
     @property
     def planar(self) -> bool:
-        """Whether the lattice has a second axis."""
+        """Whether the grid has a second axis."""
         return bool(self.tables.pad[1])
 
     @property
@@ -79,7 +79,7 @@ class Batch:
         turns = order.by_landing_site(tables, job.seed, numbers)
         out = b.new_outcomes(tables, count, 1 + job.planar)
         result = self._follow(numbers[turns], out, rows, most_events)
-        # Part of a sorted batch covers only part of the lattice, and would bias the density. It is
+        # Part of a sorted batch covers only part of the grid, and would bias the density. It is
         # dropped; the first batch is never sorted, so a run that stops early still has a result.
         if self.finished < count:
             self.finished = 0

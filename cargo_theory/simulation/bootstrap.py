@@ -14,7 +14,7 @@ import numpy as np
 from ..compiled import jit
 
 MOST_RESAMPLES, FEWEST_RESAMPLES = 200, 25
-WORK = 2e8  # multiplications; a large lattice gets fewer resamples
+WORK = 2e8  # multiplications; a large grid gets fewer resamples
 
 _BLOCK = 2048  # values at a time, so that their sums stay in the processor's cache
 

@@ -41,7 +41,7 @@ class Walker(NamedTuple):
 
 
 class Outcomes(NamedTuple):
-    """One row per cargo. Positions are in sites, on the padded lattice, unwrapped."""
+    """One row per cargo. Positions are in sites, on the padded grid, unwrapped."""
 
     time: np.ndarray
     fate: np.ndarray
@@ -115,7 +115,7 @@ def new_records(tables: Tables, times: np.ndarray, offsets: int = 0, rows: int =
 
 
 def unpad(tables: Tables, sums: np.ndarray) -> np.ndarray:
-    """Per-site sums on the real lattice, as ``[x, y, ...]``.
+    """Per-site sums on the real grid, as ``[x, y, ...]``.
 
     A centre midway between the last site and the next is counted on the padding half the time.
     """

@@ -52,13 +52,13 @@ def simulate(
         A seed gives the same numbers on any number of threads, whatever is recorded. By default a
         fresh one is drawn, and kept in the result.
     landing : {"k_on", "uniform", "tip"}, position, callable or array
-        Where cargo first bind; see `model.landing_weights`.
+        Where cargo first bind; see `ct.model.landing_weights`.
     max_time : float, optional
         Censor each cargo this long after it lands.
     threads : int, optional
         By default, every core that this process may use.
     progress : bool, optional
-        By default a bar appears once a run has taken three seconds.
+        Whether to show progress; by default, after three seconds.
     tracks : int or sequence of int
         Record every event of the first so many cargo, or of those with these indices:
         ``track_cargo``, ``track_time``, ``track_x`` (unwrapped) and ``track_leg_x`` (NaN while a
@@ -71,9 +71,8 @@ def simulate(
         (the mean of Q, the summed squared offsets), their ``pooled_`` means over x, and
         ``occupancy``, the share of time at each x and n.
     smooth : int
-        Pool this odd number of neighbouring sites in every profile, before errors are taken.
-        The density and the two drifts on which verdicts rest are also kept site by site, as
-        ``density_unpooled`` and so on.
+        Average every profile over this odd number of neighbouring sites, before errors are taken.
+        Verdicts still use the single sites, which are kept under names with ``_unpooled``.
     resamples : bool
         Keep the bootstrap's resamples of ``drift``, ``drift_legs`` and ``msd``, as
         ``drift_resampled`` and so on, for the error of anything derived from them.
@@ -83,12 +82,13 @@ def simulate(
     Returns
     -------
     xarray.Dataset
-        On the sites: ``drift`` and its parts ``drift_binding``, ``drift_unbinding`` (together
-        ``drift_legs``) and ``drift_stepping``; ``diffusivity``, ``velocity``, ``density``,
+        On the sites: ``drift``, a cargo's mean velocity towards larger x, and its parts
+        ``drift_binding``, ``drift_unbinding`` (together ``drift_legs``) and ``drift_stepping``;
+        ``diffusivity``; ``velocity``, the drift less the slope of the diffusivity; ``density``,
         ``mean_bound_legs`` and ``visits``. In 2D, vectors and tensors end in ``_x``, ``_xy`` and so
         on. Per cargo: ``dwell_time``, ``censored``, ``landing_x`` and ``displacement_x``. Means:
         ``mean_dwell_time``; ``mean_residence_time``, which stops at an open end; and
-        ``mean_carried_distance``, the displacement less net velocity x time.
+        ``mean_carried_distance``, the displacement along the substrate, without the flow's part.
 
         Elastic legs add ``drift_sliding`` to ``drift_legs``. In a `Trap`, each cargo has a
         ``greatest_load``, in size, and a ``last_load``, with its sign; tracks have ``track_load``.

@@ -21,7 +21,7 @@ _WINDOWS, _TRAVELS = 3, 3  # the margin, in binding windows plus typical displac
 
 
 class Extension(NamedTuple):
-    """A wider model, how to run it, and the slices of its lattice that are the real substrate."""
+    """A wider model, how to run it, and the slices of its grid that are the real substrate."""
 
     model: Model
     landing: np.ndarray

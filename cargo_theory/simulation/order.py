@@ -1,6 +1,6 @@
 """The order in which a batch's cargo are run.
 
-The tables of a large lattice do not fit in the processor's cache, and a cargo that lands far from
+The tables of a large grid do not fit in the processor's cache, and a cargo that lands far from
 the last one waits for memory at most of its events. Each cargo has its own random stream, so we can
 look up where all will land, and take neighbours one after another.
 """
@@ -11,12 +11,12 @@ from ..compiled import jit
 from .events.landing import landing_place
 from .tables import Tables
 
-CACHED_SITES = 30_000  # a smaller lattice gains nothing
+CACHED_SITES = 30_000  # a smaller grid gains nothing
 _STRIP = 48  # sites; about as wide as the patch that a cargo covers
 
 
 def by_landing_site(tables: Tables, seed: int, numbers: np.ndarray) -> np.ndarray:
-    """The permutation of `numbers` that sweeps the lattice in strips."""
+    """The permutation of `numbers` that sweeps the grid in strips."""
     places = np.empty_like(numbers)
     _landing_places(tables.landing, seed, numbers, places)
     x, y = np.divmod(places % tables.size.prod(), tables.size[1])

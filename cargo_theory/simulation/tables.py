@@ -1,7 +1,7 @@
 """A model as flat look-up tables, made once, so that an event costs the same at any reach.
 
 Each axis is padded by the window's half-width plus one, with the rates that hold past its ends.
-Kernels count positions in sites from the corner of this padded lattice.
+Kernels count positions in sites from the corner of this padded grid.
 """
 
 import math
@@ -18,7 +18,7 @@ from .elastic.constants import binding_bound, spring_constants
 
 
 class Tables(NamedTuple):
-    """What the kernel reads. A 1D lattice has one site along y."""
+    """What the kernel reads. A 1D grid has one site along y."""
 
     size: np.ndarray  # [axis]
     pad: np.ndarray  # [axis]

@@ -149,8 +149,8 @@ def _cause(model: Model) -> str:
     if uneven.stripping or max(uneven.on_change, uneven.off_change) > _NOTICEABLE:
         return uneven.cause
     if _is_closed(model):
-        return "cargo move from where they land before their legs are in balance"
-    return "cargo reach an end before their legs are in balance"
+        return "cargo move from where they land before their legs reach local equilibrium"
+    return "cargo reach an end before their legs reach local equilibrium"
 
 
 def _unlikeness(model: Model) -> float:

@@ -1,4 +1,4 @@
-"""A drift, a diffusivity, landing and loss on a lattice: what both Eq. 3 and Eq. 6 start from."""
+"""A drift, a diffusivity, landing and loss on a grid: what both Eq. 3 and Eq. 6 start from."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -29,25 +29,25 @@ def build_transport(
     system: Model | xr.Dataset | None,
     drift: Any,
     diffusivity: Any,
-    lattice: tuple[Any, Any, Any],
+    layout: tuple[Any, Any, Any],
     landing: Any,
     loss: Any,
 ) -> Transport:
     """Check and combine the arguments that `fokker_planck` and `langevin` share."""
     if system is None:
-        if diffusivity is None or lattice[0] is None or lattice[1] is None:
+        if diffusivity is None or layout[0] is None or layout[1] is None:
             raise ValueError("pass a model, or else diffusivity, extent and spacing.")
-        substrate = Substrate(1, 1, *lattice[:2], "periodic" if lattice[2] is None else lattice[2])
+        substrate = Substrate(1, 1, *layout[:2], "periodic" if layout[2] is None else layout[2])
         model = None if landing is None else Model(Cargo(1, 0), substrate)
         if drift is None:
             drift = 0 if substrate.ndim == 1 else (0, 0)
-    elif any(value is not None for value in (drift, diffusivity, *lattice[:2])):
+    elif any(value is not None for value in (drift, diffusivity, *layout[:2])):
         raise ValueError("pass a model or plain drift, diffusivity, extent and spacing, not both.")
     else:
         model = system if isinstance(system, Model) else model_of(system)
         result = local_coefficients(system) if isinstance(system, Model) else system
         substrate = model.substrate
-        require_own_boundary(substrate, lattice[2])
+        require_own_boundary(substrate, layout[2])
         drift, diffusivity = _read(result, substrate.ndim)
         # The local loss does not depend on the landing, but knows nothing of rough rates or edges.
         own = result.attrs.get("closure") == "product" or model.cargo.elastic

@@ -64,7 +64,7 @@ def sweep(
     threads : int, optional
         Without a client, how many threads to use; by default, every core.
     progress : bool, optional
-        By default a bar appears once the sweep has taken three seconds.
+        Whether to show progress; by default, after three seconds.
     **options
         Passed to `simulate` or `predict` at every point.
 

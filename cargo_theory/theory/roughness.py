@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from ..model import Model
 
-STRIPPING = "legs are stripped off at an edge"
+STRIPPING = "legs are forced to unbind at an edge"
 JUMPS = "k_off jumps between sites"
 GRADIENTS = "the rates change within a cargo"
 _OFF_KINK, _ON_KINK = 0.02, 0.1  # smaller departures from a straight line count as smooth

@@ -3,7 +3,7 @@
 Let Q be the summed square of the legs' offsets. Binding at offset u adds ``u^2 n / (n + 1)`` to Q.
 Unbinding multiplies its mean by ``(n - 2) / (n - 1)``, and moves the centre by a mean square
 ``Q / (n (n - 1)^2)``. So P_n, E[Q; n] and E[x^2; n] obey one closed linear system. It is exact for
-a continuous window; on the lattice it takes the centre to be spread evenly between the sites.
+a continuous window; on the grid it takes the centre to be spread evenly between the sites.
 """
 
 from typing import NamedTuple

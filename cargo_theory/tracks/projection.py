@@ -34,7 +34,7 @@ def project_tracks(
         track. A fitted line starts at its first spot, and points the way of the image's x or y,
         whichever it is nearer. Only given points can therefore say where the plus end is.
     progress : bool, optional
-        Whether to show progress. By default it appears if the work takes long.
+        Whether to show progress; by default, after three seconds.
 
     Returns
     -------

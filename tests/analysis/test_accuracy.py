@@ -76,10 +76,10 @@ def test_the_cases_of_the_paper_are_quiet(model):
 
 def test_fokker_planck_takes_the_loss_of_a_stripping_edge_and_still_warns():
     theory = ct.predict(END)
-    with pytest.warns(ct.AccuracyWarning, match="Fokker-Planck.*stripped"):
+    with pytest.warns(ct.AccuracyWarning, match="Fokker-Planck.*forced to unbind"):
         steady = ct.fokker_planck(theory)
     assert 1.1 < steady.mean_residence_time / theory.mean_residence_time < 1.2
-    assert "stripped" in steady.attrs["accuracy_warning"]
+    assert "forced to unbind" in steady.attrs["accuracy_warning"]
 
 
 @pytest.mark.parametrize("solver", [ct.fokker_planck, ct.langevin])
@@ -96,7 +96,7 @@ def test_the_solvers_warn_of_whatever_they_are_given(solver):
         (ct.simulate(END, 20_000, seed=1), {}),
         (WRONG["k_off jumps"][0], {}),
     ]:
-        with pytest.warns(ct.AccuracyWarning, match="stripped|jumps"):
+        with pytest.warns(ct.AccuracyWarning, match="forced to unbind|jumps"):
             assert "accuracy_warning" in solver(system, **options, **more).attrs
         solver(system, check_accuracy=False, **options, **more)
     for system in (ct.plateau_model(), ct.predict(ct.plateau_model(velocity=0.1))):

@@ -61,10 +61,10 @@ def test_a_design_can_ask_for_a_distance():
 
 
 def test_a_design_warns_once_and_keeps_the_reason():
-    with pytest.warns(ct.AccuracyWarning, match="stripped") as seen:
+    with pytest.warns(ct.AccuracyWarning, match="forced to unbind") as seen:
         design = ct.fewest_legs(mt.ndc80_model(4, 30), most=5, method="local")
     assert len(seen) == 1 and seen[0].filename == __file__
-    assert "stripped" in design.caveat and design.caveat in str(design)
+    assert "forced to unbind" in design.caveat and design.caveat in str(design)
 
 
 @pytest.mark.slow

@@ -184,7 +184,7 @@ def test_at_a_shrinking_end_the_answers_converge_or_warn():
         lambda m: ct.force_velocity(m, 0),
         lambda m: ct.tracking(ct.predict(m)),
     ):
-        with pytest.warns(ct.AccuracyWarning, match="higher on a finer lattice"):
+        with pytest.warns(ct.AccuracyWarning, match="higher on a finer grid"):
             ask(end(16))
 
 

@@ -50,6 +50,15 @@ def test_a_mention_links_equations_and_no_other_numbers(extension, prose, linked
     assert module.LINK.findall(module.MENTION.search(prose)[0]) == linked
 
 
+def test_a_docstring_links_public_names_but_not_its_own_parameters(extension):
+    lines = ["As for `predict`, `eb_model` or ``save``; see `load` and `Model`.", "load : float"]
+    extension("api_links").link_names(None, "class", "cargo_theory.Model", None, None, lines)
+    assert re.findall(r"<(.*?)>", lines[0]) == [
+        "cargo_theory.predict",
+        "cargo_theory.microtubule.eb_model",
+    ]
+
+
 CONTENTS = """
 format: jb-book
 root: book/home
@@ -76,7 +85,8 @@ kernelspec: {display_name: Python 3, language: python, name: python3}
 
 # Speed
 
-By Eq. 5, {eq}`own` and {ref}`the sum <sum>`, but not `Eq. 5`.
+By Eq.
+5, {eq}`own` and {ref}`the sum <sum>`, but not `Eq. 5`.
 
 $$
 c = 3
@@ -183,6 +193,7 @@ def test_no_address_is_invented(unpublished):
     assert "In a clone" in pages["home"] and "In a clone" in notebook.cells[0].source
     assert re.findall(r"mybinder|href=\"https://github.com", pages["speed"]) == []
     assert re.findall(r"http|href|[][]", prose_of(notebook)) == []
+    assert '<abbr title="In the book: Rates">the sum</abbr>' in prose_of(notebook)
 
 
 @pytest.mark.slow

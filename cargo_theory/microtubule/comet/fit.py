@@ -60,7 +60,7 @@ def fit_comet(
     decimal, encoding, sheet
         As for `Substrate.from_table`.
     progress : bool, optional
-        By default a line of progress appears once the call has taken three seconds.
+        Whether to show progress; by default, after three seconds.
 
     Returns
     -------

@@ -13,6 +13,7 @@ import cargo_theory
 
 from ...model import Cargo, Model, Substrate
 from ...support import validation
+from ...support.figures import plus_minus
 from ...support.progress import shows_progress
 from ..models import SPACING, UNITS, in_piconewtons
 from .shape import OWN, SHARED, Fit, Scan, curve
@@ -84,22 +85,20 @@ class Comet:
         return cls(**plain, caveat="", scans=scans, _fit=fit, _covariance=shape)
 
     def __str__(self) -> str:
-        def shown(name: str, value: str, error: str) -> str:
+        def shown(name: str) -> str:
             both = np.ravel(getattr(self, name)), np.ravel(getattr(self, f"{name}_error"))
             return ", ".join(
-                f"{v:{value}} ± {e:{error}}" if e else f"{v:{value}} (given)"
-                for v, e in zip(*both, strict=True)
+                plus_minus(v, e) if e else f"{v:g} (given)" for v, e in zip(*both, strict=True)
             )
 
-        figures = ".0f" if np.min(self.background_error) >= 10 else ".5g"
         ways = ("larger x" if way > 0 else "smaller x" for way in np.ravel(self.direction))
         lines = [
-            f"tip (nm): {shown('tip', '.0f', '.0f')}",
+            f"tip (nm): {shown('tip')}",
             f"pointing to: {', '.join(ways)}",
-            f"decay length (nm): {shown('decay_length', '.0f', '.0f')}",
-            f"blur (nm): {shown('blur', '.0f', '.0f')}",
-            f"lattice level: {shown('lattice_level', '.3f', '.3f')}",
-            f"background: {shown('background', figures, '.2g')}",
+            f"decay length (nm): {shown('decay_length')}",
+            f"blur (nm): {shown('blur')}",
+            f"lattice level: {shown('lattice_level')}",
+            f"background: {shown('background')}",
         ]
         return "\n".join([*lines, f"but {self.caveat}"] if self.caveat else lines)
 
@@ -231,7 +230,7 @@ class Comet:
         method : str, optional
             As for `predict`.
         progress : bool, optional
-            By default a line of progress appears once the call has taken three seconds.
+            Whether to show progress; by default, after three seconds.
 
         Returns
         -------

@@ -1,4 +1,4 @@
-"""The centre passes an end of the lattice: it goes round a ring, or leaves."""
+"""The centre passes an end of the grid: it goes round a ring, or leaves."""
 
 import math
 

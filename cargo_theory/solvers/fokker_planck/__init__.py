@@ -1,1 +1,1 @@
-"""The Fokker-Planck equation for a density, as hops between the sites of a lattice."""
+"""The Fokker-Planck equation for a density, as hops between the sites of a grid."""

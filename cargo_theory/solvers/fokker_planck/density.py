@@ -71,7 +71,7 @@ def fokker_planck(
         does, and raise an `AccuracyWarning` if it may be more than 10% off. Either way, the result
         keeps an ``accuracy_warning`` that the `system` has.
     progress : bool, optional
-        By default a line of progress appears once the call has taken three seconds.
+        Whether to show progress; by default, after three seconds.
 
     Returns
     -------

@@ -19,7 +19,7 @@ from ..transport import Transport
 
 _DIAGONALS = ((1, 1), (-1, -1), (1, -1), (-1, 1))
 _FLOAT_PECLET = 200  # exp of this stays far inside the range of a float, in any units
-_MOST_PECLET = 1e9  # so that the barriers of a whole lattice add up to an exponent of 64 bits
+_MOST_PECLET = 1e9  # so that the barriers of a whole grid add up to an exponent of 64 bits
 
 
 class Hops(NamedTuple):

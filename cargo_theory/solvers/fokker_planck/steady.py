@@ -26,7 +26,7 @@ _FILLED = 0.01  # the share of cargo that makes a well count
 _LEAK = 0.5  # see `_leaks`; two wells of 40 kT were 8% off at about this
 _LEAK_WARNING = (
     "the shares of the wells may be more than 10% off, because the cross term carries cargo up "
-    "slopes that are steep for this lattice; halve the spacing until they settle"
+    "slopes that are steep for this grid; halve the spacing until they settle"
 )
 
 
@@ -122,7 +122,7 @@ def _require_sound(weight: Extended, again: Extended, are_times: bool) -> None:
     if not (repeats and share.min() >= -_UNDERSHOOT * share.max()):
         raise ValueError(
             "the steady density came out negative, or was lost to round-off: the cross term is too "
-            "strong for this lattice. Use a smaller spacing, with dx / dy near sqrt(D_xx / D_yy), "
+            "strong for this grid. Use a smaller spacing, with dx / dy near sqrt(D_xx / D_yy), "
             "or pass times."
         )
 

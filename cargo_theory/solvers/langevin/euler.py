@@ -15,7 +15,7 @@ WALKER = np.dtype([("x", "f8"), ("y", "f8"), ("life", "f8"), ("stream", "u8")])
 
 
 class Field(NamedTuple):
-    """What a walker reads. A 1D lattice has one site along y."""
+    """What a walker reads. A 1D grid has one site along y."""
 
     steps: np.ndarray  # [x, y, :] per step: drift (x, y), twice the diffusivity (xx, xy, yy), loss
     ends: np.ndarray  # [axis, lower or upper]
@@ -46,7 +46,7 @@ def _between(x: float, size: int, periodic: bool) -> tuple[int, int, float]:
 
 @inline
 def _confine(x: float, size: int, ends: np.ndarray) -> float:
-    """`x` wrapped or reflected onto the lattice; NaN if it has left by an open end."""
+    """`x` wrapped or reflected onto the grid; NaN if it has left by an open end."""
     if -0.5 <= x < size - 0.5:
         return x
     end = ends[1] if x > 0 else ends[0]

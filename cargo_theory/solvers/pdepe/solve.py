@@ -76,7 +76,7 @@ def pdepe(
         and ``dudx[k]``. By default this is done if it gives the same values. True makes it an error
         if it does not, and False never tries.
     progress : bool, optional
-        By default a line of progress appears once the call has taken three seconds.
+        Whether to show progress; by default, after three seconds.
 
     Returns
     -------

@@ -1,4 +1,4 @@
-"""Solve a smooth model on a very fine lattice by way of two coarser ones.
+"""Solve a smooth model on a very fine grid by way of two coarser ones.
 
 The work grows as the square of the sites under a cargo, though the answer soon stops changing. So
 we lay the same rates, ends and window on cells of length h and 2h. The window keeps its variance,
@@ -21,13 +21,13 @@ from ..accuracy import differences
 from ..roughness import roughness
 from .states import rms_offset
 
-_SITES = 14  # in the window's standard deviation, on the finer of the two lattices
+_SITES = 14  # in the window's standard deviation, on the finer of the two grids
 _BLUR = 0.01  # the share of a rate, under one cargo, that those cells may misplace
 _GAP = 0.1  # between the two answers; a greater one is not extrapolated
 _POSITIVE = ("density", "release_rate", "mean_residence_time", "mean_dwell_time")
 
 
-def by_coarser_lattices(
+def by_coarser_grids(
     model: Model,
     landing: np.ndarray,
     solve: Callable[[Model, np.ndarray], xr.Dataset],

@@ -34,7 +34,7 @@ class MasterEquation:
         self.binding_rate = (states.legs - states.n) * each
         self.floor = FLOOR / (self.binding_rate.max() + states.k_off.max() + self.table.total)
 
-        # Start from local balance, with the legs spread over the window.
+        # Start from local equilibrium, with the legs spread over the window.
         off = states.k_off[states.site, states.span] + 1e-3 * (
             states.k_off.max() + self.table.total
         )

@@ -3,8 +3,8 @@ r"""Solve the resolved theory.
 The unknowns are :math:`P(x, n)`, the mean time that a cargo spends with :math:`n` legs bound and
 its centre at :math:`x`, and the distribution :math:`p(y \mid x, n)` of one of those legs. Binding
 and stepping change both in a known way. Unbinding needs the joint distribution of two legs, which
-`tilt_closure` supplies, or on rough rates `product_closure`. Neither local balance in :math:`n` nor
-small jumps are assumed, and the result is exact for one or two legs.
+`tilt_closure` supplies, or on rough rates `product_closure`. Neither local equilibrium nor small
+jumps are assumed, and the result is exact for one or two legs.
 """
 
 import math
@@ -27,10 +27,11 @@ from ..applicability import require_release, require_resolvable
 from ..roughness import roughness
 from . import accuracy
 from .bare_ends import without_bare_ends
-from .coarsening import by_coarser_lattices
+from .coarsening import by_coarser_grids
 from .iteration import MasterEquation, iterate
 from .many_legs.ceiling import ceiling, is_pressed
 from .many_legs.equation import FEW, ManyLegs
+from .neighbours import iterate_from_neighbour
 from .profiles import measure
 from .states import build_states, usual_span
 
@@ -51,8 +52,8 @@ def resolve(
     model: Model,
     landing: Landing = "k_on",
     *,
-    tolerance: float = _TOLERANCE,
-    max_iterations: int = _ROUNDS,
+    tolerance: float = 3e-4,
+    max_iterations: int = 500,
     closure: str | None = None,
     coarsen: bool = True,
     progress: bool | None = None,
@@ -66,19 +67,19 @@ def resolve(
     landing : str, float, callable or array
         Where cargo first bind, as for `simulate`.
     tolerance : float
-        Stop once a round changes no site's state by more than this fraction, 3e-4 by default.
+        Stop once a round changes no site's state by more than this fraction.
     max_iterations : int
-        The most rounds to take, 500 by default.
+        The most rounds to take.
     closure : {"tilt", "product"}, optional
         How to place the other legs, given one. The product closure takes about five times as long.
-        By default it is used where the rates are rough or legs are stripped off at an edge.
+        By default it is used where the rates are rough or legs are forced to unbind at an edge.
     coarsen : bool
         Where the rates are smooth and a cargo spans about a hundred sites or more, solve on two
         coarser grids and extrapolate. The attribute ``coarsened_to`` is then the finer spacing.
         With more than 20 legs on smooth rates, also leave out the numbers of bound legs that are
         hardly ever reached.
     progress : bool, optional
-        By default a line of progress appears once the call has taken three seconds.
+        Whether to show progress; by default, after three seconds.
 
     Returns
     -------
@@ -134,10 +135,10 @@ def solve(
     require_release(model, weights)
     limits = tolerance, max_iterations
 
-    def on_any_lattice(model: Model, landing: np.ndarray) -> xr.Dataset:
+    def on_any_grid(model: Model, landing: np.ndarray) -> xr.Dataset:
         result = None
         if coarsen and closure != "product":
-            result = by_coarser_lattices(
+            result = by_coarser_grids(
                 model, landing, lambda m, landed: _solve(m, landed, *limits, "tilt", True), profiles
             )
         if result is None:
@@ -146,7 +147,7 @@ def solve(
         result.attrs[ERROR] = math.inf if CONVERGENCE_WARNING in result.attrs else 0.0
         return result
 
-    result = without_bare_ends(model, weights, on_any_lattice)
+    result = without_bare_ends(model, weights, on_any_grid)
     options = {
         "tolerance": tolerance,
         "max_iterations": max_iterations,
@@ -175,7 +176,7 @@ def _solve(
     while True:
         kind = ManyLegs if many else MasterEquation
         equation = kind(model, build_states(model, span, most), weights)
-        rounds, residual = iterate(equation, tolerance, max_iterations)
+        rounds, residual = iterate_from_neighbour(equation, tolerance, max_iterations)
         if most is not None and is_pressed(equation.states, equation.time, tolerance):
             most = None
             continue

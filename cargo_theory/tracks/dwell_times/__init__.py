@@ -1,4 +1,4 @@
-"""The legs' rates, from how long cargo stay on a uniform wall."""
+"""The legs' rates, from how long cargo stay on a uniform filament."""
 
 from .fitting import fit_dwell_times
 

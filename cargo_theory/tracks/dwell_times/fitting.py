@@ -66,7 +66,7 @@ def fit_dwell_times(
     diffusivity : Dataset or pair, optional
         From `fit_motion`, or a value and its error in nm²/s, for the (first) data set's tracks.
     progress : bool, optional
-        Whether to show progress.
+        Whether to show progress; by default, after three seconds.
 
     Returns
     -------
@@ -160,9 +160,9 @@ def _dataset(fits: list[Estimates], tried: list[int] | None, sets: list[Stays]) 
 
 
 def _model(fit: xr.Dataset, legs: int) -> Model:
-    """A uniform ring. The reach is a continuum's, and this lattice adds 1% to the diffusivity."""
+    """A uniform ring. The reach is a continuum's, and this grid adds 1% to the diffusivity."""
     reach = float(fit.reach)
-    wall = Substrate(
+    filament = Substrate(
         float(fit.k_on),
         float(fit.k_off),
         (-10 * reach, 10 * reach),
@@ -170,4 +170,4 @@ def _model(fit: xr.Dataset, legs: int) -> Model:
         units=(fit.reach.units, "s"),
         caveat=caveat_of(fit.attrs),
     )
-    return Model(Cargo(legs, reach), wall)
+    return Model(Cargo(legs, reach), filament)

@@ -25,7 +25,9 @@ def checked_diffusivity(given: Any) -> tuple[float, float, str]:
     unit = "nm"
     if isinstance(given, xr.Dataset) and {"diffusivity", "diffusivity_error"} <= set(given):
         if given.diffusivity.ndim:
-            raise ValueError("diffusivity must be one number, not a profile; fit a uniform wall.")
+            raise ValueError(
+                "diffusivity must be one number, not a profile; fit a uniform filament."
+            )
         unit = given.diffusivity.attrs.get("units", unit).partition("^")[0]
         given = given.diffusivity, given.diffusivity_error
     if not isinstance(given, tuple | list | np.ndarray) or len(given) != 2:

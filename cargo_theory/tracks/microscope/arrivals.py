@@ -23,7 +23,7 @@ class Arrivals(NamedTuple):
     limit: np.ndarray  # the age at which it bleaches, or the film has ended
     first_frame: np.ndarray
     frames: np.ndarray
-    lost: np.ndarray  # it was still bound when it left the widest lattice
+    lost: np.ndarray  # it was still bound when it left the widest grid
 
     def where(self, chosen: np.ndarray) -> "Arrivals":
         """Some of the cargo."""

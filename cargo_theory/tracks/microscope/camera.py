@@ -19,7 +19,7 @@ _WINDOWS, _GROWTH = 16, 4  # the first margin past an open end, and how much wid
 
 
 class TooNarrow(Exception):
-    """A cargo has left by an open end, and the camera has widened its lattice: start again."""
+    """A cargo has left by an open end, and the camera has widened its grid: start again."""
 
 
 class Camera:
@@ -44,7 +44,7 @@ class Camera:
         self.margins, self.events = margins, 0
 
     def _widen(self, left_at: np.ndarray) -> None:
-        """Raise `TooNarrow`, unless the lattice can grow no further."""
+        """Raise `TooNarrow`, unless the grid can grow no further."""
         tables, ndim = self.job.tables, len(self.margins)
         size, index = tables.size[:ndim], left_at - tables.pad[:ndim]
         crossed = np.column_stack([(index < -0.5).any(axis=0), (index > size - 0.5).any(axis=0)])

@@ -64,7 +64,7 @@ def observe(
     seed : int, optional
         By default a fresh one is drawn, and kept in the result.
     progress : bool, optional
-        By default a bar appears after three seconds.
+        Whether to show progress; by default, after three seconds.
 
     Returns
     -------
@@ -185,6 +185,6 @@ def _doubt(table: pd.DataFrame, cargo: Arrivals, n_cargo: int) -> str:
     if cargo.lost.any():
         return (
             f"{cargo.lost.sum():,} tracks are cut short, where their cargo went further past an "
-            "open end than a lattice can hold; use a larger spacing, or a periodic boundary"
+            "open end than a grid can hold; use a larger spacing, or a periodic boundary"
         )
     return ""

@@ -63,7 +63,7 @@ def fit_motion(
         The frames that a track had to span to be kept; by default the table's. The profiles leave
         out earlier steps, which favour the places where cargo survive.
     progress : bool, optional
-        By default a bar appears once a fit has taken three seconds.
+        Whether to show progress; by default, after three seconds.
 
     Returns
     -------

@@ -74,7 +74,7 @@ def read_tracks(
     encoding, sheet : str, optional
         A text's encoding, and a workbook's sheet.
     progress : bool, optional
-        Whether to show progress. By default it appears if the work takes long.
+        Whether to show progress; by default, after three seconds.
 
     Returns
     -------

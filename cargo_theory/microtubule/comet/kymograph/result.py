@@ -9,6 +9,7 @@ import pandas as pd
 
 import cargo_theory
 
+from ....support.figures import plus_minus
 from ..result import Comet
 from .images import Kymograph
 
@@ -39,7 +40,7 @@ class GrowingComet(Comet):
 
     def __str__(self) -> str:
         frames = (self.phases.last_frame - self.phases.first_frame + 1).sum()
-        speed = f"growth speed (nm/s): {self.growth_speed:.1f} ± {self.growth_speed_error:.1f}"
+        speed = f"growth speed (nm/s): {plus_minus(self.growth_speed, self.growth_speed_error)}"
         _, *lines = super().__str__().splitlines()  # the tip is at 0
         return "\n".join(
             [f"growth phases: {len(self.phases)}, of {frames} frames in all", speed, *lines]

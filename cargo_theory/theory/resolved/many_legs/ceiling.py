@@ -14,7 +14,7 @@ from ....model import Model
 from ..states import States, rms_offset
 
 # Both are in units of the tolerance, since what leaks upwards keeps the rounds from settling.
-_TAIL = 0.01  # the chance, in local balance, of more legs than the ceiling
+_TAIL = 0.01  # the chance, in local equilibrium, of more legs than the ceiling
 _PRESSED = 0.3  # the share of a site's time at the ceiling that shows it to be too low
 
 
