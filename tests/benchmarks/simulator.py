@@ -111,7 +111,7 @@ def measure():
     return [
         (
             "time per event, over rebop's",
-            "at most 1.3",
+            "at most 1.1",
             f"{ratio('base', 'rebop')} ({base:.0f} and {bare:.0f} ns)",
         ),
         ("speed on two threads, over one", "at least 1.7", ratio("base", "threads")),

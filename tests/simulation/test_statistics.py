@@ -111,3 +111,19 @@ def test_legs_that_never_forget_rebind_where_they_were():
     places = run.track_leg_x.groupby(run.track_cargo)
     assert run.n_events > 150
     assert np.nanmax(places.max() - places.min()) == 0
+
+
+def test_one_row_of_a_plane_drifts_as_a_line_does_once_k_on_is_rescaled(misfit):
+    line = ct.plateau_model(2)
+
+    def row(scale):
+        k_on, extent = scale * line.substrate.k_on[:, None], ((-20, 20), (0, 0))
+        return ct.Model(line.cargo, ct.Substrate(k_on, 1.0, extent, 0.1, ("periodic", "edge")))
+
+    def gap(model):
+        run = ct.simulate(model, 250_000, seed=1, landing="uniform").squeeze().sel(x=exact.x)
+        return misfit(run, {"drift_x": exact.values})
+
+    exact = ct.predict(line, landing="uniform").drift.sel(x=slice(-4, 4))  # for two legs
+    disc = row(1).windows[0]
+    assert gap(row(1 / disc[:, disc.shape[1] // 2].sum())) < 1 < gap(row(1))
