@@ -18,6 +18,12 @@ def entries() -> dict[str, str]:
     text = "".join(page.read_text(encoding="utf-8") for page in sorted(PAGES.glob("*.md")))
     names = re.findall(r"auto\w+:: cargo_theory\.([\w.]+)", text)
     short = {name.rpartition(".")[2]: name for name in names} | {name: name for name in names}
+    for owner, members in re.findall(
+        r"autoclass:: cargo_theory\.([\w.]+).*\n +:members: (.*)", text
+    ):
+        for member in members.split(", "):
+            for alias in (owner, owner.rpartition(".")[2]):
+                short[f"{alias}.{member}"] = f"{owner}.{member}"
     return {key: f"cargo_theory.{name}" for key, name in short.items()}
 
 
@@ -31,7 +37,11 @@ def link_names(app: Sphinx, what: str, name: str, _: Any, options: Any, lines: l
             return mention[0]
         return f":py:obj:`{mention[0].strip('`')} <{target}>`"
 
-    lines[:] = [MENTION.sub(link, line) for line in lines]
+    def marked(line: str) -> str:
+        """A line that is only a class's name is the type of a result."""
+        return f"`{line}`" if line[:1].isupper() and line in entries() else line
+
+    lines[:] = [MENTION.sub(link, marked(line)) for line in lines]
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

@@ -1,8 +1,9 @@
 """Show code cells as a reader of the page wants them, rather than as a notebook does.
 
-`quote` and what it prints are left out, since the number stands in the prose. A run of folded
-cells shows its outputs first, and then one line that opens on the code. If the code holds
-checks, the line says only that, and what they verify is its tooltip.
+`quote` and what it prints are left out, since the number stands in the prose. So is `check` in a
+visible cell, which a reader could not copy and run. A run of folded cells shows its outputs first,
+and then one line that opens on the code. If the code holds checks, the line says only that, and
+what they verify is its tooltip.
 """
 
 import ast
@@ -19,15 +20,16 @@ HEADING = re.compile(r"(?:# .*\n)+")
 CHECKED = "Checked: "
 
 
-def only_quotes(node: ast.AST) -> bool:
+def only_calls(node: ast.AST, names: tuple[str, ...]) -> bool:
     if isinstance(node, ast.For | ast.If):
-        return all(map(only_quotes, node.body + node.orelse))
+        return all(only_calls(each, names) for each in node.body + node.orelse)
     call = node.value if isinstance(node, ast.Expr) else None
-    return isinstance(call, ast.Call) and getattr(call.func, "id", "") == "quote"
+    return isinstance(call, ast.Call) and ast.unparse(call.func).partition(".")[0] in names
 
 
-def without_quotes(code: str) -> str:
-    found: list[Any] = list(filter(only_quotes, ast.walk(ast.parse(code))))
+def without_scaffolding(code: str, folded: bool) -> str:
+    names = ("quote",) if folded else ("quote", "check")
+    found: list[Any] = [node for node in ast.walk(ast.parse(code)) if only_calls(node, names)]
     dropped = {line for node in found for line in range(node.lineno, node.end_lineno + 1)}
     kept = (line for i, line in enumerate(code.splitlines(), 1) if i not in dropped)
     return re.sub(r"\n{4,}", "\n\n\n", "\n".join(kept)).rstrip()
@@ -42,10 +44,10 @@ def part(cell: nodes.container, name: str) -> nodes.container | None:
     return next((each for each in cell.children if name in each["classes"]), None)
 
 
-def drop_quotes(cell: nodes.container) -> None:
+def drop_scaffolding(cell: nodes.container) -> None:
     for block in list(cell.findall(nodes.literal_block)):
         if "cell_input" in block.parent["classes"]:
-            rewrite(block, without_quotes(block.astext()))
+            rewrite(block, without_scaffolding(block.astext(), bool(cell.get("hide_mode"))))
         elif "stream" in block["classes"]:
             rewrite(block, QUOTED.sub("", block.astext()))
             if not block.astext():
@@ -96,7 +98,7 @@ class ReadingView(SphinxPostTransform):
         for cell in list(self.document.findall(nodes.container)):
             if cell.get("nb_element") != "cell_code":
                 continue
-            drop_quotes(cell)
+            drop_scaffolding(cell)
             if cell.get("hide_mode"):
                 if runs and runs[-1][-1] is cell.previous_sibling():
                     runs[-1].append(cell)

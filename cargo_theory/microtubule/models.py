@@ -216,7 +216,7 @@ def ndc80_model(
     k_on, k_off : float
         The rates of one leg, in 1/s.
     **options
-        For `shrinking_model`, such as ``shape="elastic"``, `sliding` and `load`.
+        For `shrinking_model`, such as ``shape="elastic"``, ``sliding`` and ``load``.
 
     Returns
     -------

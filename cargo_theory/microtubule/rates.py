@@ -184,8 +184,9 @@ def eb_rates(
         leave it out.
     averaging : {"paper", "weighted"}
         The paper averages k_off over the sites at `x`. But legs gather on the sites that bind fast
-        and hold long, and ``"weighted"`` averages over the bound legs. The paper's rule overstates
-        a cargo's greatest speed by 30 to 45%, or with its own correction by more still.
+        and hold long, and ``"weighted"`` averages over the bound legs. Against that, with the same
+        measured rates, the paper's mean overstates a greatest speed by 30 to 45%, or by more still
+        if both are corrected.
 
     Returns
     -------

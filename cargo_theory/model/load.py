@@ -10,7 +10,7 @@ from .editing import points_to_replace
 @points_to_replace
 @dataclass(frozen=True)
 class Trap:
-    """An optical trap, to pass as a model's `load`.
+    """An optical trap, to pass as a model's ``load``.
 
     It is centred on the site where a cargo lands, and stands still in the laboratory. So in the
     frame of the rates it moves with the sites, at the net velocity.

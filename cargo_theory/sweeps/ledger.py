@@ -15,7 +15,7 @@ from .points import Point, ResultCache, take_notices
 
 
 class SweepWarning(UserWarning):
-    """Some points of a sweep failed."""
+    """Some points of a sweep failed, or could not be saved."""
 
 
 class Ledger:

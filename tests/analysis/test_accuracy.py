@@ -19,9 +19,9 @@ BUMP = ct.Substrate(lambda x: 0.3 + 6 * np.exp(-((x - 10) ** 2) / 8), 1, (0, 20)
 CLOCK = ct.Stepping(0.5, -2.0, randomness=0)
 CHEQUERED = ct.Substrate(lambda x, y: 1 + 3.0 * ((x + y) % 2), 1, ((0, 8), (0, 8)), 1)
 WRONG = {
-    "stripped off": (END, "local"),
-    "are stripped off": (END, "paper"),
-    "stripped off at an edge": (ct.Model(ct.Cargo(10, 30), TUBE, (-20, 0)), None),
+    "forced to unbind": (END, "local"),
+    "are forced to unbind": (END, "paper"),
+    "forced to unbind at an edge": (ct.Model(ct.Cargo(10, 30), TUBE, (-20, 0)), None),
     "k_off jumps": (ct.Model(ct.Cargo(6, 40), STEP, (10, 0)), None),
     "k_off jumps between sites": (ct.Model(ct.Cargo(6, 40), TRAPS, 0.3), None),
     "change within a cargo": (families.draw("waves", 12), "local"),

@@ -23,7 +23,7 @@ PAGES = {
 CHAPTERS = [name for name, text in PAGES.items() if text.startswith("---\njupytext:")]
 LESSONS = [name for name in CHAPTERS if name != "getting_started"]  # that is a page of recipes
 FOLDED = {"hide-input", "hide-cell", "remove-input", "remove-cell"}
-without_quotes = runpy.run_path(BOOK / "_ext" / "reading_view.py")["without_quotes"]
+shown = runpy.run_path(BOOK / "_ext" / "reading_view.py")["without_scaffolding"]
 
 
 def code_cells(name):
@@ -49,7 +49,7 @@ def borrowed(cells):
     hidden, found = set(), set()
     for cell in cells:
         folded = FOLDED & set(cell.metadata.get("tags", []))
-        for statement in ast.parse(without_quotes(cell.source)).body:
+        for statement in ast.parse(shown(cell.source, bool(folded))).body:
             scope = symtable.symtable(ast.unparse(statement), "cell", "exec")
             bound = {s.get_name() for s in scope.get_symbols() if s.is_local()}
             if folded:
@@ -60,7 +60,7 @@ def borrowed(cells):
             found |= hidden & (bound if isinstance(statement, ast.AugAssign) else set())
             found |= hidden & globals_read(scope)
             hidden -= bound
-    return found - {"check", "quote"}
+    return found
 
 
 @pytest.mark.parametrize(
@@ -73,6 +73,7 @@ def borrowed(cells):
         ("a = 2\nprint(a, [f for f in range(a)])", set()),
         ("for a in range(2):\n    print(a)", set()),
         ('quote("key", a)\ncheck(True, "claim")', set()),
+        ("print(check(True))", {"check"}),
     ],
 )
 def test_a_name_from_a_folded_cell_is_noticed(visible, names):

@@ -32,8 +32,14 @@ def extension(monkeypatch):
         ('print("quote(1)")', 'print("quote(1)")'),
     ],
 )
-def test_only_quotes_are_left_out(extension, code, shown):
-    assert extension("reading_view").without_quotes(code) == shown
+def test_only_quotes_are_left_out_of_a_fold(extension, code, shown):
+    assert extension("reading_view").without_scaffolding(code, folded=True) == shown
+
+
+def test_checks_are_shown_only_in_a_fold(extension):
+    code = 'a = checked(1)\ncheck.close(a, 1, "it is")'
+    shown = extension("reading_view").without_scaffolding
+    assert (shown(code, folded=False), shown(code, folded=True)) == ("a = checked(1)", code)
 
 
 @pytest.mark.parametrize(

@@ -194,7 +194,7 @@ CALLS = {
     ),
     "greatest_speed": (
         {"model": PLAIN, "between": (0.2, 2)},
-        SEARCH | {"model": OTHER, "between": (3, 4), "method": "local"},
+        SEARCH | {"model": OTHER, "between": (3, 4), "method": "local", "distance": 16.0},
     ),
     "greatest_load": (
         {"model": SPRINGS},

@@ -37,7 +37,7 @@ def free_energy(model: Model) -> xr.Dataset:
     -------
     xarray.Dataset
         For the body over each site: ``affinity``, the smoothed k_on / k_off; ``free_energy``,
-        which is -ln W, in kT; and ``force``, positive towards larger x. Where no leg can reach a
+        which is -ln Z, in kT; and ``force``, positive towards larger x. Where no leg can reach a
         site that binds, the free energy is infinite and the force is 0.
 
     Examples

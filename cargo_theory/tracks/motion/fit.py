@@ -55,8 +55,8 @@ def fit_motion(
         two. They are counted either way.
     tip : float, array, callable or False, optional
         The tip's position in nm: fixed, indexed by frame, or a function of t. By default the column
-        ``tip``, if there is one; False ignores it. A model's filament lies above its tip, so if
-        yours lies below, negate both ``x`` and ``tip``.
+        ``tip``, if there is one; False ignores it. A model's filament lies at larger x than its
+        tip, so if yours lies at smaller x, negate both ``x`` and ``tip``.
     bins : int or array, optional
         The number of bins of x - tip, or their edges in nm. With no tip, they are bins of x.
     min_frames : int, optional

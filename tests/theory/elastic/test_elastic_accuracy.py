@@ -21,7 +21,7 @@ def springs(legs, **bonds):
     "model, cause",
     [
         (ct.Model(springs(4), COMB, 1), "k_off jumps"),
-        (ct.Model(springs(14), END, -4), "stripped"),
+        (ct.Model(springs(14), END, -4), "forced to unbind"),
         (ct.Model(springs(4, detachment_force=6 / 9), RING, load=1), "load spreads"),
         (ct.Model(springs(8), ct.Substrate(2, 1, (0, 2), 1, "open")), "open end"),
         (ct.Model(springs(4), COMB), None),

@@ -19,7 +19,7 @@ class GrowingComet(Comet):
     """The result of `fit_kymograph`: a `Comet`, whose one scan is the average, with its tip at 0.
 
     Its `blur` includes the errors of the alignment and the growth during an exposure. Its
-    `tracking` takes the measured speed, with its error, unless it is given another.
+    ``tracking`` takes the measured speed, with its error, unless it is given another.
 
     Attributes
     ----------
