@@ -2,8 +2,7 @@
 
 Draw the wait from the total rate and record it. Then a leg binds, a leg lets go, or all the legs
 step. Each of these has its own file in `events`, and the loop knows nothing of how they work.
-Elastic legs have other rules for the wait and the event, which are in `elastic`. The
-branches on `elastic`, `general` and the like are on constants, so numba compiles only one side.
+Elastic legs have other rules for the wait and the event, which are in `elastic`.
 """
 
 import functools
@@ -16,10 +15,9 @@ import numpy as np
 from ..compiled import jit
 from .buffers import RELEASED, TIMED_OUT, UNFINISHED, Outcomes, Walker
 from .elastic.thinning import carry_out, next_event
-from .events.binding import bind, mean_on, try_site
+from .events.binding import bind, binding_rate, try_site
 from .events.crossing import cross, outside
-from .events.general import bind_general, start_general, wait_general, wind_clock
-from .events.landing import land, name_legs
+from .events.landing import land
 from .events.stepping import step
 from .events.unbinding import try_leg, unbind
 from .recording import add_jump, add_outcome, add_records, add_wait, expose, write_row
@@ -33,8 +31,7 @@ def compile_kernel(
     planar: bool, general: bool, recorded: bool, elastic: bool, filmed: bool = False
 ) -> Callable[..., int]:
     """The kernel for one `Mode`."""
-    named = general or recorded
-    mode = Mode(planar, general, recorded, named, elastic, filmed)
+    mode = Mode(planar, general, recorded, general or recorded, elastic, filmed)
 
     def advance(
         tables: Tables,
@@ -54,11 +51,7 @@ def compile_kernel(
 
         while cargo < len(out.time) and events < budget:
             if bound.n == 0:
-                rng, bound, kind = land(mode, tables, walker, seed, numbers[cargo])
-                if named:
-                    name_legs(tables, walker, kind)
-                if general:
-                    rng = start_general(rng, tables, walker)
+                rng, bound = land(mode, tables, walker, seed, numbers[cargo])
                 t, landed_at = 0.0, events
             if filmed:
                 max_time = records.limit[cargo]
@@ -68,12 +61,10 @@ def compile_kernel(
             else:
                 if elastic:
                     rng, draw = next_event(tables, walker, rng, bound, centre)
-                elif general:
-                    rng, draw = wait_general(tables, walker, rng, bound.off_rate, centre, t)
-                    old = try_leg(rng, walker, bound)
                 else:
-                    on_rate = (len(tables.kind) - bound.n) * mean_on(tables, ZERO, centre)
-                    rng, draw = wait(rng, on_rate, bound.off_rate + step_rate)
+                    on_rate = binding_rate(mode, tables, walker, bound.n, centre)
+                    total = on_rate + (bound.off_rate + step_rate)
+                    rng, draw = wait(mode, tables, walker, rng, total, t)
                     # No processor can guess which comes next, so start on both meanwhile.
                     new, old = try_site(rng, tables, ZERO, centre), try_leg(rng, walker, bound)
                 late = not t + draw.dt < max_time
@@ -88,14 +79,12 @@ def compile_kernel(
                     now = mode, tables, walker, rng, bound, centre, t
                     if elastic:
                         rng, bound, jump = carry_out(*now, draw)
-                    elif draw.choice < draw.on_rate:
-                        rng, bound, jump = bind_general(*now, draw) if general else bind(*now, new)
-                    elif draw.choice < draw.on_rate + bound.off_rate:
+                    elif draw.choice < on_rate:
+                        rng, bound, jump = bind(*now, draw, new)
+                    elif draw.choice < on_rate + bound.off_rate:
                         rng, bound, jump = unbind(*now, old)
                     else:
                         rng, bound, jump = step(*now, draw.family)
-                        if general and draw.family:
-                            rng = wind_clock(rng, tables, walker, draw.family)
                     add_jump(mode, sums, site, jump)
                     events, fate = events + 1, UNFINISHED if bound.n else RELEASED
 

@@ -1,11 +1,15 @@
 """When does the next event come, and of which family is it?"""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..compiled.compiler import inline
 from ..compiled.streams import bits, exponential, unit
+from .buffers import Walker
+from .state import Mode
+from .tables import Tables
 
 
 class Draw(NamedTuple):
@@ -13,15 +17,20 @@ class Draw(NamedTuple):
 
     dt: float
     choice: float  # uniform below the total rate; infinite if a clock strikes first
-    on_rate: float  # a choice below this is a binding
-    family: int  # of the clock that strikes, or 0
+    family: int  # of that clock, or 0
     coins: Any  # random bits, for ties
 
 
 @inline
-def wait(rng: Any, on_rate: float, other_rate: float) -> tuple[Any, Draw]:
-    """The next of the Poisson events: binding, and all the others."""
-    total = on_rate + other_rate
+def wait(
+    mode: Mode, tables: Tables, walker: Walker, rng: Any, total: float, t: float
+) -> tuple[Any, Draw]:
+    """Race the Poisson events, of this `total` rate, against the clocks."""
     rng, word = bits(rng)
     rng, time = exponential(rng)
-    return rng, Draw(time / total, unit(word) * total, on_rate, 0, np.int64(word))
+    dt, choice, family = time / total, unit(word) * total, 0
+    if mode.general:
+        for clock in range(1, len(tables.rate)):
+            if walker.due[clock] - t < dt:
+                dt, choice, family = walker.due[clock] - t, math.inf, clock
+    return rng, Draw(dt, choice, family, np.int64(word))

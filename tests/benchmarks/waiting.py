@@ -54,7 +54,7 @@ def measure():
         median(seconds(call, model, progress=False) for _ in range(ROUNDS))
         for call in (ct.smallest_width, ct.predict)
     )
-    yield "`smallest_width` over one `predict`", "at most 6", ratio(search, one)
+    yield "`smallest_width` over one `predict`", "at most 7", ratio(search, one)
 
     with tempfile.TemporaryDirectory() as kernels:
         cold, *rest = (

@@ -22,9 +22,9 @@ FAULTS = [
     Fault(
         "simulator: legs bind 2% too fast",
         "supplement/dwell",
-        "simulation/kernel.py",
-        "(len(tables.kind) - bound.n) *",
-        "1.02 * (len(tables.kind) - bound.n) *",
+        "simulation/events/binding.py",
+        "(len(tables.kind) - n) *",
+        "1.02 * (len(tables.kind) - n) *",
     ),
     Fault(
         "simulator: a tied centre is always rounded up",

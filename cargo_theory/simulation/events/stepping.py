@@ -2,8 +2,10 @@
 
 from typing import Any
 
+import numpy as np
+
 from ...compiled.compiler import inline
-from ...compiled.streams import search, uniform
+from ...compiled.streams import gamma, search, uniform
 from ...model.axis import EDGE, PERIODIC
 from ..buffers import STEP_X, Walker
 from ..state import BoundLegs, Centre, Jump, Mode, X, Y, bound_legs_of, free_leg
@@ -21,13 +23,16 @@ def step(
     t: float,
     family: int,
 ) -> tuple[Any, BoundLegs, Jump]:
-    """One step of this `family`."""
+    """One step of this `family`; any but the first keeps a clock."""
     rng, u = uniform(rng)
     row = search(tables.cumulative, tables.first_step[family], tables.first_step[family + 1], u)
     step_x, step_y = tables.steps[row, 0], tables.steps[row, 1]
     if mode.filmed and (row == tables.flow[0] or row == tables.flow[1]):
         walker.cursor[0].carried_x += step_x
         walker.cursor[0].carried_y += step_y
+    if mode.general and family:
+        rng, wait = next_wait(rng, tables, family, np.False_)
+        walker.due[family] += wait
     n, top_off = bound.n, 0.0
     for slot in range(n - 1, -1, -1):
         walker.x[slot] += step_x
@@ -45,6 +50,19 @@ def step(
     if n == 0:
         return rng, bound, Jump(STEP_X, 0.0, 0.0)
     return rng, bound, Jump(STEP_X, bound.sum_x * share - centre.x, bound.sum_y * share - centre.y)
+
+
+@inline
+def next_wait(rng: Any, tables: Tables, family: int, first: bool) -> tuple[Any, float]:
+    """A gamma wait. The first is a random part of a length-biased one, as in a running clock."""
+    randomness, wait = tables.randomness[family], 1.0
+    if randomness > 0:
+        rng, wait = gamma(rng, 1 / randomness + first)
+        wait *= randomness
+    if first:
+        rng, u = uniform(rng)
+        wait *= u
+    return rng, wait / tables.rate[family]
 
 
 @inline
