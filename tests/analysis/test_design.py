@@ -96,6 +96,7 @@ def test_smallest_width_when_the_widest_cargo_fails_too():
 
 
 @pytest.mark.parametrize("hopeless", [lambda w: False, lambda w: True, lambda w: w < 300])
+@pytest.mark.slow
 def test_a_wrong_first_look_costs_only_time(monkeypatch, hopeless):
     def search():
         return ct.smallest_width(comet(3, spacing=16), between=(60, 500)).value
