@@ -37,11 +37,9 @@ def link_names(app: Sphinx, what: str, name: str, _: Any, options: Any, lines: l
             return mention[0]
         return f":py:obj:`{mention[0].strip('`')} <{target}>`"
 
-    def marked(line: str) -> str:
-        """A line that is only a class's name is the type of a result."""
-        return f"`{line}`" if line[:1].isupper() and line in entries() else line
-
-    lines[:] = [MENTION.sub(link, marked(line)) for line in lines]
+    if "Returns" in lines and lines[kind := lines.index("Returns") + 2] in entries():
+        lines[kind] = f"`{lines[kind]}`"  # the class of the result
+    lines[:] = [MENTION.sub(link, line) for line in lines]
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

@@ -65,6 +65,12 @@ def test_a_docstring_links_public_names_but_not_its_own_parameters(extension):
     ]
 
 
+def test_a_result_is_linked_but_not_a_warning_whose_name_napoleon_sets_in_bold(extension):
+    lines = ["Returns", "-------", "Tracking", "", "Warns", "-----", "AccuracyWarning"]
+    extension("api_links").link_names(None, "function", "cargo_theory.tracking", None, None, lines)
+    assert (lines[2], lines[6]) == (":py:obj:`Tracking <cargo_theory.Tracking>`", "AccuracyWarning")
+
+
 CONTENTS = """
 format: jb-book
 root: book/home
