@@ -55,9 +55,10 @@ def numbered(app, page, anchor):
 
 
 def link(app, words, page, anchor=""):
-    address = page and page_address(app.config, page, anchor)
-    if address or not page:
-        return f"[{words}]({address})" if address else words
+    if not page:
+        return words
+    if address := page_address(app.config, page, anchor):
+        return f"[{words}]({address})"
     return f'<abbr title="In the book: {escape(app.env.titles[page].astext())}">{words}</abbr>'
 
 

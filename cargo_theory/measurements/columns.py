@@ -118,11 +118,7 @@ def _read(sheet: Sheet, start: int, found: dict[str, list[int]], decimal: str | 
             raise table.error(start + 1, f"the columns {rivals} could each be {role}; rename one.")
         table.headings[role] = str(header[places[0]])
         table.units[role] = split(table.headings[role])[1]
-    body = {
-        number: row
-        for number, row in enumerate(sheet.rows[start + 1 :], start + 2 - sheet.added_rows)
-        if width_of(row) and not re.match(COMMENT, str(row[0]))
-    }
+    body = body_of(sheet, start + 1)
     shift = unnamed_columns(table, sheet.separator, header, body)
     cells = {role: {n: row[at[0] + shift] for n, row in body.items()} for role, at in found.items()}
     table.rows = list(body)
@@ -150,6 +146,12 @@ def read_numbers(
     for role, column in parts.items():
         table.values[role] = np.array([_number(table, n, p, decimal) for n, p in column.items()])
     return decimal
+
+
+def body_of(sheet: Sheet, start: int) -> dict[int, list[Cell]]:
+    """The rows from the index `start` that are neither empty nor comments, by their number."""
+    rows = enumerate(sheet.rows[start:], start + 1 - sheet.added_rows)
+    return {n: row for n, row in rows if width_of(row) and not re.match(COMMENT, str(row[0]))}
 
 
 def width_of(row: list[Cell]) -> int:

@@ -55,12 +55,17 @@ def checked_tracks(
             f"a track has two spots in frame {table.frame[twice.argmax()]}; give each "
             "film's tracks their own numbers, or pass the table through read_tracks."
         )
-    if (uneven := follows & (abs(times / frame_time - frames) > _JITTER + 0.01 * frames)).any():
+    if (uneven := follows & (excess_jitter(times / frame_time, frames) > 0)).any():
         raise ValueError(
             f"the spot at t = {table.t[uneven.argmax() + 1]:g} does not fit frames of "
             f"{frame_time:g} s; fit films with other frame times apart, or pass frame_time."
         )
     return table, frame_time
+
+
+def excess_jitter(elapsed: Any, frames: Any) -> Any:
+    """Positive where a step's `elapsed` time, in frames, is too far from its `frames`."""
+    return abs(elapsed - frames) - (_JITTER + 0.01 * frames)
 
 
 def _numbers(tracks: pd.DataFrame, name: str) -> np.ndarray:

@@ -8,10 +8,10 @@ import pandas as pd
 
 from ...measurements.headings import LENGTHS, TIMES
 from ...support import validation
+from ..table import excess_jitter
 from .spots import Spots, unit_in
 
 _AGREEMENT = 0.01  # between a calibration in the file and one in the call
-_JITTER = 0.25  # of a frame: how far a step in time may be from a whole number of frames
 _RESET = "which is what an image says when it has lost its calibration"
 
 
@@ -180,9 +180,8 @@ def _frames(table: pd.DataFrame, inside: pd.Series, step: float) -> pd.Series:
 
 def _check_even(spots: Spots, inside: pd.Series, step: float) -> None:
     table = spots.table
-    frames = table.frame.diff()
-    excess = (abs(table.t.diff() / step - frames) - 0.01 * frames)[inside]
-    if excess.max() > _JITTER:
+    excess = excess_jitter(table.t.diff() / step, table.frame.diff())[inside]
+    if excess.max() > 0:
         row = excess.idxmax()
         raise spots.error(
             f"the step from t = {table.t[row - 1]:g} to {table.t[row]:g} does not fit frames of "

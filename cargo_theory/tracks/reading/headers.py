@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from ...measurements.cells import SPACES, Cell, Sheet, tidy
 from ...measurements.columns import (
-    COMMENT,
     HEADER_ROWS,
     Table,
+    body_of,
     is_number,
     note_unit,
     unnamed_columns,
@@ -195,12 +195,6 @@ def _headed(
     shift = unnamed_columns(table, sheet.separator, headings, body_of(sheet, start))
     places = {role: [i + shift for i in at] for role, at in places.items()}
     return Header(sheet, table, places, start, width_of(headings) + shift)
-
-
-def body_of(sheet: Sheet, start: int) -> dict[int, list[Cell]]:
-    """The rows from the index `start` that are neither empty nor comments, by their number."""
-    rows = enumerate(sheet.rows[start:], start + 1)
-    return {n: row for n, row in rows if width_of(row) and not re.match(COMMENT, str(row[0]))}
 
 
 def _why_not(sheets: list[Sheet], layout: Layout) -> str:

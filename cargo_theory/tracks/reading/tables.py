@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 
 from ...measurements.cells import SPACES, Cell, Sheet, cell_of, splittings
-from ...measurements.columns import COMMENT, Table, read_numbers
+from ...measurements.columns import COMMENT, Table, body_of, read_numbers
 from ...measurements.headings import plain
 from ...support.progress import tick
-from .headers import Header, Layout, body_of, find_header
+from .headers import Header, Layout, find_header
 from .spots import MISSING, Spots, check_count, track_numbers
 
 _FIRST_LINES = 500

@@ -161,3 +161,9 @@ def test_bare_sites_that_no_leg_can_reach_are_an_edge(velocity):
     padded = solved(-25)
     xr.testing.assert_allclose(padded.sel(x=slice(0, None)), solved(0), atol=1e-9)
     assert not padded.density.sel(x=slice(None, -1)).any()
+
+
+def test_resolve_has_the_defaults_of_predict():
+    model = ct.plateau_model(2, spacing=0.5)
+    assert resolve(model).settings == ct.predict(model).settings  # each records what it changed
+    assert resolve(model, tolerance=1e-3).settings != ct.predict(model).settings
